@@ -1,0 +1,43 @@
+//! `roost`: the node without a window, and commands for the one that is running. It has no logic of its own.
+
+mod commands;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use roost_node::DataOption;
+
+use commands::Command;
+use output::Output;
+
+/// Your own computer as the sync server for your notes.
+#[derive(Parser)]
+#[command(name = "roost", version)]
+struct Arguments {
+    #[command(flatten)]
+    data: DataOption,
+    /// Print one JSON value instead of text
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+fn main() -> ExitCode {
+    match run(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("roost: {}", output::printable(&error.to_string()));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(Arguments { data, json, command }: Arguments) -> anyhow::Result<()> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(command.run(data.resolve()?, Output { json }));
+    // Whatever still runs was never acknowledged, and the files are safe against being cut off.
+    runtime.shutdown_background();
+    outcome
+}

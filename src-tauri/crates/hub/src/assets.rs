@@ -1,0 +1,118 @@
+//! A graph's assets. Each is written under a name of the hub's choosing and appears with one catalog commit.
+
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use bytes::Bytes;
+use futures_util::{Stream, StreamExt};
+use roost_disk::blocking;
+use rusqlite::Connection;
+use serde::{Deserialize, Serialize};
+use tempfile::NamedTempFile;
+use tokio::io::{AsyncWriteExt, BufWriter};
+use uuid::Uuid;
+
+use crate::catalog::{Edit, Queries};
+use crate::trash::{self, Discarded};
+use crate::{Error, Grant, Hub, Need, Result};
+
+const MAX_NAME_BYTES: usize = 255;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Asset {
+    pub name: String,
+    pub(crate) file: Uuid,
+    pub size: u64,
+    pub content_type: Option<String>,
+}
+
+/// `ID.EXTENSION`, as one path segment.
+#[derive(Clone)]
+pub struct AssetName(String);
+
+impl AssetName {
+    pub fn parse(name: &str) -> Result<Self> {
+        let has_both_parts =
+            name.rsplit_once('.').is_some_and(|(id, extension)| !id.is_empty() && !extension.is_empty());
+        let is_one_segment = !name.starts_with('.') && !name.chars().any(|c| matches!(c, '/' | '\\') || c.is_control());
+        let is_valid = has_both_parts && is_one_segment && name.len() <= MAX_NAME_BYTES;
+        is_valid.then(|| Self(name.into())).ok_or(Error::Refused("invalid asset path"))
+    }
+
+    pub fn parts(&self) -> (&str, &str) {
+        self.0.rsplit_once('.').unwrap_or_default()
+    }
+}
+
+/// Encrypted assets travel as base64, and so get more room.
+pub(crate) fn check_size(grant: &Grant, size: u64) -> Result<()> {
+    let limit = if grant.graph.is_encrypted { 200 } else { 100 };
+    if size > limit << 20 {
+        return Err(Error::TooLarge("asset too large", format!("an asset of this graph may have up to {limit} MiB")));
+    }
+    Ok(())
+}
+
+impl Hub {
+    pub async fn asset(&self, grant: &Grant, name: &AssetName) -> Result<(Asset, PathBuf)> {
+        let (graph, name) = (grant.graph.id, name.0.clone());
+        let asset = self.read(move |db| by_name(db, graph, &name)).await?.ok_or(Error::NotFound)?;
+        let path = self.layout.asset(graph, asset.file);
+        Ok((asset, path))
+    }
+
+    pub(crate) async fn put_asset(
+        &self,
+        grant: Grant,
+        name: AssetName,
+        content_type: Option<String>,
+        mut body: impl Stream<Item = Result<Bytes>> + Unpin,
+    ) -> Result<()> {
+        grant.require(Need::Write)?;
+        let scratch = self.layout.scratch();
+        let (file, unfinished) = blocking(move || NamedTempFile::new_in(scratch)).await?.into_parts();
+        let (mut writer, mut size) = (BufWriter::with_capacity(256 << 10, tokio::fs::File::from_std(file)), 0);
+        while let Some(chunk) = body.next().await.transpose()? {
+            size += chunk.len() as u64;
+            check_size(&grant, size)?;
+            writer.write_all(&chunk).await?;
+        }
+        writer.flush().await?;
+
+        let (graph, asset) = (grant.graph.id, Asset { name: name.0, file: Uuid::new_v4(), size, content_type });
+        let (file, path) = (writer.into_inner().into_std().await, self.layout.asset(graph, asset.file));
+        blocking(move || {
+            // The ETag comes from this time, which the kernel would round to several milliseconds.
+            file.set_modified(SystemTime::now())?;
+            drop(file);
+            roost_disk::persist(unfinished, &path)
+        })
+        .await?;
+        self.recent_edits.note(graph, self.clock.now());
+        self.write(move |edit| put(edit, grant.renewed(edit, edit.now, Need::Write)?.graph.id, &asset)).await
+    }
+
+    pub(crate) async fn delete_asset(&self, grant: Grant, name: AssetName) -> Result<()> {
+        self.write(move |edit| discard(edit, grant.renewed(edit, edit.now, Need::Write)?.graph.id, &name.0)).await
+    }
+}
+
+fn by_name(db: &Connection, graph: Uuid, name: &str) -> Result<Option<Asset>> {
+    db.one("SELECT name, file, size, content_type FROM assets WHERE graph = ? AND name = ?", (graph, name), |row| {
+        Ok(Asset { name: row.get(0)?, file: row.get(1)?, size: row.get(2)?, content_type: row.get(3)? })
+    })
+}
+
+pub(crate) fn put(edit: &Edit<'_>, graph: Uuid, asset: &Asset) -> Result<()> {
+    discard(edit, graph, &asset.name)?;
+    let sql = "INSERT INTO assets (graph, name, file, size, content_type, created_at) VALUES (?, ?, ?, ?, ?, ?)";
+    edit.execute(sql, (graph, &asset.name, asset.file, asset.size, &asset.content_type, edit.now))?;
+    Ok(())
+}
+
+fn discard(edit: &Edit<'_>, graph: Uuid, name: &str) -> Result<()> {
+    let Some(asset) = by_name(edit, graph, name)? else { return Ok(()) };
+    edit.execute("DELETE FROM assets WHERE graph = ? AND name = ?", (graph, name))?;
+    trash::put(edit, Some(graph), &Discarded::Asset(asset))
+}

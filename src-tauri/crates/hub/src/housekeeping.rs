@@ -1,0 +1,25 @@
+use std::sync::Arc;
+
+use crate::clock::MINUTE;
+use crate::{Hub, Result};
+
+/// Frees what has expired. Nothing relies on it for correctness: expiry is also checked where things are used.
+pub(crate) async fn run(hub: Arc<Hub>) {
+    let mut next_round = hub.clock.now();
+    while hub.stopping.run_until_cancelled(hub.clock.sleep_until(next_round)).await.is_some() {
+        next_round = hub.clock.after(MINUTE);
+        if let Err(error) = tidy(&hub).await {
+            tracing::warn!("housekeeping failed and will be tried again: {error}");
+        }
+    }
+}
+
+async fn tidy(hub: &Hub) -> Result<()> {
+    hub.files.close_idle().await;
+    hub.uploads.drop_abandoned(&hub.clock).await;
+    hub.downloads.forget_expired(&hub.clock);
+    // First, as on a full disk it may make room for the rest.
+    hub.empty_old_trash().await?;
+    hub.save_recent_edits().await?;
+    hub.discard_unfinished_graphs().await
+}

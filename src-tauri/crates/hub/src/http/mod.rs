@@ -1,0 +1,60 @@
+//! What all protocols share of HTTP: the port, the route table, bodies and callers.
+
+mod body;
+mod extract;
+mod server;
+mod socket;
+
+use std::sync::Arc;
+
+use axum::handler::Handler;
+use axum::http::{Method, StatusCode};
+use axum::response::IntoResponse;
+use axum::routing::MethodFilter;
+use axum::{Json, Router};
+use roost_protocol::ErrorBody;
+
+pub(crate) use body::{JsonBody, Unread, chunks, declared_length, read_body};
+pub(crate) use extract::{Origin, Params, Segments};
+pub(crate) use socket::{Conversation, End, Socket, Upgrade};
+
+use crate::{Error, Hub, logseq};
+
+/// A router that can list its routes, so that a test can try every one as every kind of caller.
+#[derive(Default)]
+pub(crate) struct Routes {
+    router: Router<Arc<Hub>>,
+    listed: Vec<(Method, &'static str)>,
+}
+
+impl Routes {
+    pub fn on<T: 'static>(mut self, method: Method, path: &'static str, handler: impl Handler<T, Arc<Hub>>) -> Self {
+        if let Ok(filter) = MethodFilter::try_from(method.clone()) {
+            self.router = self.router.route(path, axum::routing::on(filter, handler));
+            self.listed.push((method, path));
+        }
+        self
+    }
+
+    /// Changes the routes so far, as by a layer.
+    pub fn with(self, change: impl FnOnce(Router<Arc<Hub>>) -> Router<Arc<Hub>>) -> Self {
+        Self { router: change(self.router), ..self }
+    }
+}
+
+fn all_routes() -> Routes {
+    logseq::routes()
+}
+
+/// Every method and path pattern that the hub serves.
+pub fn routes() -> Vec<(Method, &'static str)> {
+    all_routes().listed
+}
+
+pub(crate) async fn not_found() -> Error {
+    Error::NotFound
+}
+
+pub(crate) async fn method_not_allowed() -> impl IntoResponse {
+    (StatusCode::METHOD_NOT_ALLOWED, Json(ErrorBody { error: "method not allowed".into(), detail: None }))
+}

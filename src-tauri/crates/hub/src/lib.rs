@@ -1,0 +1,122 @@
+//! Roost's server.
+//!
+//! The *catalog* is one SQLite file with the accounts, graphs, members, keys and trash. Each graph's contents are a
+//! file of their own (`store`), and each asset is a plain file. A request becomes a `Caller`, `access` turns that into
+//! a `Grant`, and every operation on a graph asks for one. Each change is committed, then announced (`changes`).
+//! The protocol modules only translate.
+//!
+//! The hub holds no user's secret and decrypts nothing.
+
+mod access;
+mod accounts;
+mod assets;
+mod catalog;
+mod changes;
+mod clock;
+mod downloads;
+mod error;
+mod graphs;
+mod housekeeping;
+mod http;
+mod keys;
+mod layout;
+mod logseq;
+mod members;
+mod presence;
+mod store;
+mod sync;
+mod trash;
+mod uploads;
+
+use std::net::IpAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use roost_disk::{Database, blocking};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+pub use access::{Caller, Grant, Need};
+pub use accounts::{NewToken, User};
+pub use assets::{Asset, AssetName};
+pub use changes::{Change, Listener};
+pub use clock::Clock;
+pub use error::{Error, Result};
+pub use graphs::Graph;
+pub use http::routes;
+pub use members::Who;
+pub use store::Past;
+
+#[derive(Clone, Default)]
+pub struct Config {
+    pub directory: PathBuf,
+    pub clock: Clock,
+    /// Logseq's `x-db-sync-admin-token`. Without one, that header opens nothing.
+    pub operator_secret: Option<String>,
+    /// Whose `X-Forwarded-*` headers to believe.
+    pub trusted_proxies: Vec<IpAddr>,
+}
+
+pub struct Hub {
+    config: Config,
+    clock: Clock,
+    layout: layout::Layout,
+    catalog: Database,
+    signer: accounts::Signer,
+    changes: changes::Changes,
+    files: sync::OpenFiles,
+    recent_edits: graphs::RecentEdits,
+    sessions: presence::Sessions,
+    uploads: uploads::Uploads,
+    downloads: downloads::Downloads,
+    /// Bounds the memory that building and importing snapshots take together.
+    bulk_work: Arc<tokio::sync::Semaphore>,
+    stopping: CancellationToken,
+    tasks: TaskTracker,
+}
+
+impl Hub {
+    pub async fn open(config: Config) -> Result<Arc<Self>> {
+        let directory = config.directory.clone();
+        let (layout, catalog) = blocking(move || {
+            let layout = layout::Layout::prepare(directory)?;
+            let catalog = Database::create(&catalog::FORMAT, &layout.catalog())?;
+            Ok::<_, Error>((layout, catalog))
+        })
+        .await?;
+        let hub = Arc::new(Self {
+            clock: config.clock.clone(),
+            config,
+            layout,
+            signer: catalog.write(accounts::Signer::load_or_create).await?,
+            catalog,
+            changes: changes::Changes::default(),
+            files: sync::OpenFiles::default(),
+            recent_edits: graphs::RecentEdits::default(),
+            sessions: presence::Sessions::default(),
+            uploads: uploads::Uploads::default(),
+            downloads: downloads::Downloads::default(),
+            bulk_work: Arc::new(tokio::sync::Semaphore::new(2)),
+            stopping: CancellationToken::new(),
+            tasks: TaskTracker::new(),
+        });
+        hub.tasks.spawn(housekeeping::run(hub.clone()));
+        Ok(hub)
+    }
+
+    /// Hears of changes to one graph, or to anything.
+    pub fn listen(&self, graph: Option<uuid::Uuid>) -> Listener {
+        self.changes.listen(graph)
+    }
+
+    /// Ends all connections, giving requests under way a moment to finish.
+    pub async fn close(&self) {
+        self.stopping.cancel();
+        self.tasks.close();
+        self.tasks.wait().await;
+        if let Err(error) = self.save_recent_edits().await {
+            tracing::warn!("could not note when graphs were last edited: {error}");
+        }
+        self.files.close_all().await;
+    }
+}

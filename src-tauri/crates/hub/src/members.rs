@@ -1,0 +1,95 @@
+use roost_disk::Json;
+use roost_protocol::Role;
+use roost_protocol::logseq::Member;
+use rusqlite::{Connection, Row};
+use uuid::Uuid;
+
+use crate::catalog::{Edit, Queries};
+use crate::{Change, Error, Grant, Hub, Need, Result, accounts, keys};
+
+/// How a request names a person.
+pub enum Who {
+    Id(Uuid),
+    Email(String),
+}
+
+impl Hub {
+    /// Oldest first.
+    pub async fn members(&self, grant: &Grant) -> Result<Vec<Member>> {
+        let graph = grant.graph.id;
+        let sql = "SELECT user, role, invited_by, members.created_at, email, username
+                   FROM members JOIN users ON users.id = user WHERE graph = ? ORDER BY members.rowid";
+        let member = move |row: &Row<'_>| {
+            Ok(Member {
+                user_id: row.get(0)?,
+                graph_id: graph,
+                role: row.get::<_, Json<Role>>(1)?.0,
+                invited_by: row.get(2)?,
+                created_at: row.get(3)?,
+                email: row.get(4)?,
+                username: row.get(5)?,
+            })
+        };
+        self.read(move |db| db.all(sql, [graph], member)).await
+    }
+
+    /// Adds the user, or gives them this role if they are a member already.
+    pub async fn add_member(&self, grant: Grant, who: Who, role: Role) -> Result<()> {
+        self.write(move |edit| {
+            grant.renewed(edit, edit.now, Need::Manage)?;
+            let user = match who {
+                Who::Id(id) => accounts::by_id(edit, id)?,
+                Who::Email(email) => accounts::by_email(edit, &email)?,
+            };
+            put(edit, grant.graph.id, user.ok_or(Error::Refused("user not found"))?.id, role, grant.caller.user_id())
+        })
+        .await
+    }
+
+    /// Does nothing for someone who is not a member.
+    pub async fn set_role(&self, grant: Grant, user: Uuid, new_role: Role) -> Result<()> {
+        self.write(move |edit| {
+            let graph = grant.renewed(edit, edit.now, Need::Manage)?.graph.id;
+            role(edit, graph, user)?.map_or(Ok(()), |_| put(edit, graph, user, new_role, None))
+        })
+        .await
+    }
+
+    /// A manager removes anyone but a manager; everyone else can only leave.
+    pub async fn remove_member(&self, grant: Grant, user: Uuid) -> Result<()> {
+        self.write(move |edit| {
+            let need = if grant.caller.user_id() == Some(user) { Need::Read } else { Need::Manage };
+            let graph = grant.renewed(edit, edit.now, need)?.graph.id;
+            if role(edit, graph, user)? == Some(Role::Manager) {
+                return Err(Error::Forbidden);
+            }
+            keys::put_wrapped(edit, graph, user, None)?;
+            edit.execute("DELETE FROM members WHERE graph = ? AND user = ?", (graph, user))?;
+            edit.notify(Change::Graph { graph });
+            Ok(())
+        })
+        .await
+    }
+}
+
+pub(crate) fn role(db: &Connection, graph: Uuid, user: Uuid) -> Result<Option<Role>> {
+    let sql = "SELECT role FROM members WHERE graph = ? AND user = ?";
+    db.one(sql, (graph, user), |row| Ok(row.get::<_, Json<Role>>(0)?.0))
+}
+
+pub(crate) fn put(edit: &mut Edit<'_>, graph: Uuid, user: Uuid, role: Role, invited_by: Option<Uuid>) -> Result<()> {
+    edit.execute(
+        "INSERT INTO members (graph, user, role, invited_by, created_at) VALUES (?, ?, ?, ?, ?)
+         ON CONFLICT DO UPDATE SET role = excluded.role",
+        (graph, user, Json(role), invited_by, edit.now),
+    )?;
+    edit.notify(Change::Graph { graph });
+    require_manager(edit, graph)
+}
+
+fn require_manager(db: &Connection, graph: Uuid) -> Result<()> {
+    let manager =
+        db.one("SELECT 1 FROM members WHERE graph = ? AND role = ?", (graph, Json(Role::Manager)), |_| Ok(()))?;
+    let cure = "a graph must keep a manager. Make someone else one first, or delete the graph";
+    manager.ok_or_else(|| Error::Invalid("last manager", cure.into()))
+}

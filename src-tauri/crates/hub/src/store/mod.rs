@@ -1,0 +1,102 @@
+//! One graph's SQLite file: its entities, two side indexes, the log, and what each log entry overwrote.
+//!
+//! A row holds a whole entity, since edits, validation and the checksum all want entities whole. Nothing here knows
+//! of accounts or routes.
+
+mod batch;
+mod codec;
+mod history;
+mod import;
+mod log;
+mod tables;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use roost_disk::{Format, blocking};
+use roost_protocol::socket::{Batch, Head, Reply};
+use rusqlite::Connection;
+use tokio::sync::Mutex;
+
+pub(crate) use batch::Author;
+pub use history::Past;
+pub(crate) use import::{create_empty, import};
+pub(crate) use log::Page;
+
+use crate::Result;
+use tables::State;
+
+const FORMAT: Format = Format { magic: *b"RstG", steps: &[include_str!("graph-1.sql")] };
+
+pub(crate) struct GraphFile {
+    path: PathBuf,
+    writer: Arc<Mutex<(Connection, State)>>,
+    log_reader: Arc<Mutex<Connection>>,
+    head: Arc<parking_lot::Mutex<Head>>,
+}
+
+impl GraphFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        let writer = FORMAT.open(path)?;
+        let state = State::load(&writer)?;
+        let log_reader = FORMAT.open(path)?;
+        log_reader.pragma_update(None, "cache_size", -256)?;
+        Ok(Self {
+            path: path.into(),
+            head: Arc::new(parking_lot::Mutex::new(state.mark.head())),
+            writer: Arc::new(Mutex::new((writer, state))),
+            log_reader: Arc::new(Mutex::new(log_reader)),
+        })
+    }
+
+    /// A batch whose sender has gone away still holds the writer.
+    pub fn is_unused(self: &Arc<Self>) -> bool {
+        Arc::strong_count(self) == 1 && Arc::strong_count(&self.writer) == 1
+    }
+
+    pub fn head(&self) -> Head {
+        self.head.lock().clone()
+    }
+
+    /// `committed` hears the new `t` once it is on disk, if it moved, and before any later batch runs.
+    pub async fn submit(
+        &self,
+        batch: Batch,
+        author: Author,
+        committed: impl FnOnce(u64) + Send + 'static,
+    ) -> Result<Reply> {
+        let (mut writer, head) = (self.writer.clone().lock_owned().await, self.head.clone());
+        blocking(move || {
+            let (connection, state) = &mut *writer;
+            let t_before = state.mark.t;
+            let reply = batch::submit(connection, state, batch, author)?;
+            if state.mark.t != t_before {
+                *head.lock() = state.mark.head();
+                committed(state.mark.t);
+            }
+            Ok(reply)
+        })
+        .await
+    }
+
+    /// The entries after `since` and up to `until`, or as many of them as make about `bytes`.
+    pub async fn log_page(&self, since: u64, until: Head, bytes: usize) -> Result<Page> {
+        if since >= until.t {
+            return Ok(Page { entries: Vec::new(), end: until });
+        }
+        let reader = self.log_reader.clone().lock_owned().await;
+        blocking(move || log::page(&reader, since, until.t, bytes)).await
+    }
+
+    /// The graph as it was at `t`. Blocks, as does all use of the result.
+    pub fn at(&self, t: u64) -> Result<Past> {
+        Past::open(FORMAT.open(&self.path)?, t)
+    }
+}
+
+/// Removes a graph file together with SQLite's companions.
+pub(crate) fn remove(path: &Path) -> std::io::Result<()> {
+    ["sqlite-wal", "sqlite-shm", "sqlite"]
+        .iter()
+        .try_for_each(|end| roost_disk::remove_if_present(&path.with_extension(end)))
+}

@@ -1,0 +1,55 @@
+//! The hub's port, and the addresses under which others reach it.
+
+use std::io;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+
+use socket2::{Domain, Socket, Type};
+use tokio::net::TcpListener;
+
+use crate::{Error, Result};
+
+const DEFAULT_PORT: u16 = 8787;
+
+/// Without an address: every interface, over IPv6 too where the system has it.
+pub(crate) fn listen(address: Option<SocketAddr>) -> Result<TcpListener> {
+    let shown = address.unwrap_or((Ipv4Addr::UNSPECIFIED, DEFAULT_PORT).into());
+    let bound = match address {
+        Some(address) => bind(address),
+        None => bind((Ipv6Addr::UNSPECIFIED, DEFAULT_PORT).into())
+            .or_else(|error| if error.kind() == io::ErrorKind::AddrInUse { Err(error) } else { bind(shown) }),
+    };
+    bound.map_err(|error| match error.kind() {
+        io::ErrorKind::AddrInUse => Error::PortInUse(shown),
+        _ => Error::CannotListen(shown, error),
+    })
+}
+
+fn bind(address: SocketAddr) -> io::Result<TcpListener> {
+    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+    if address.is_ipv6() {
+        socket.set_only_v6(false)?;
+    }
+    // Lets a restart take the port at once. On Windows it would instead let two programs share it.
+    socket.set_reuse_address(cfg!(unix))?;
+    socket.set_nonblocking(true)?;
+    socket.bind(&address.into())?;
+    socket.listen(1024)?;
+    TcpListener::from_std(socket.into())
+}
+
+/// The likeliest first. Loopback comes last, as it serves this computer only.
+pub(crate) fn reachable(bound: SocketAddr) -> Vec<SocketAddr> {
+    if !bound.ip().is_unspecified() {
+        return vec![bound];
+    }
+    let mut interfaces = if_addrs::get_if_addrs().unwrap_or_default();
+    interfaces.retain(|interface| {
+        !interface.is_loopback() && !interface.is_link_local() && (bound.is_ipv6() || interface.ip().is_ipv4())
+    });
+    let is_virtual =
+        |name: &str| ["docker", "br-", "virbr", "vmnet", "vEthernet"].iter().any(|prefix| name.starts_with(prefix));
+    interfaces
+        .sort_by_key(|interface| (!interface.is_oper_up(), is_virtual(&interface.name), interface.ip().is_ipv6()));
+    let ips = interfaces.iter().map(if_addrs::Interface::ip).chain([IpAddr::from(Ipv4Addr::LOCALHOST)]);
+    ips.map(|ip| SocketAddr::new(ip, bound.port())).collect()
+}

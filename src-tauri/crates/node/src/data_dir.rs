@@ -1,0 +1,65 @@
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::{Error, Result};
+
+/// The directory that holds all of one node.
+#[derive(Clone, Debug)]
+pub struct DataDir(PathBuf);
+
+/// Held by the node that runs on a directory. The system releases it however that process ends.
+pub(crate) struct Lock(#[expect(dead_code, reason = "it is the open file that holds the lock")] File);
+
+impl DataDir {
+    pub fn new(path: Option<PathBuf>) -> Result<Self> {
+        let default = || Some(directories::ProjectDirs::from("", "", "Roost")?.data_local_dir().to_owned());
+        let path = path.or_else(default).ok_or(Error::NoDataDir)?;
+        std::path::absolute(path).map(Self).map_err(Error::io("find the data directory"))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub(crate) fn hub(&self) -> PathBuf {
+        self.0.join("hub")
+    }
+
+    pub(crate) fn logs(&self) -> PathBuf {
+        self.0.join("logs")
+    }
+
+    pub(crate) fn local_api(&self) -> PathBuf {
+        self.0.join("api.json")
+    }
+
+    pub(crate) fn lock(&self) -> Result<Lock> {
+        let failed = || Error::io(format!("use {} as the data directory", self.0.display()));
+        roost_disk::create_private_dir(&self.0).map_err(failed())?;
+        let file = File::options().create(true).truncate(false).write(true).open(self.lock_file()).map_err(failed())?;
+        // A command that is checking for a node holds the lock for an instant.
+        for _ in 0..10 {
+            match file.try_lock() {
+                Ok(()) => {
+                    return roost_disk::remove_if_present(&self.local_api()).map(|()| Lock(file)).map_err(failed());
+                }
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
+                Err(TryLockError::Error(error)) => return Err(failed()(error)),
+            }
+        }
+        Err(Error::AlreadyRunning(self.0.clone()))
+    }
+
+    pub(crate) fn has_running_node(&self) -> Result<bool> {
+        match File::open(self.lock_file()) {
+            Ok(file) => Ok(matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock))),
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(false),
+            Err(error) => Err(Error::io(format!("read {}", self.0.display()))(error)),
+        }
+    }
+
+    fn lock_file(&self) -> PathBuf {
+        self.0.join("lock")
+    }
+}

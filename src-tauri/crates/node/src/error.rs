@@ -1,0 +1,43 @@
+use std::io;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Each message gives the cause, and the cure where there is one.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("another Roost is already running on {0}. Use that one, stop it, or choose another directory with --data")]
+    AlreadyRunning(PathBuf),
+    #[error(
+        "no Roost is running on {0}. Start one with `roost serve` or open the app, or name its directory with --data"
+    )]
+    NotRunning(PathBuf),
+    #[error("the Roost on {0} does not answer. If it is starting or stopping, try again in a moment")]
+    NotAnswering(PathBuf),
+    #[error("{0} is already in use by another program. Stop that one, or choose another port with --listen")]
+    PortInUse(SocketAddr),
+    #[error("cannot listen on {0}: {1}. Choose another address with --listen")]
+    CannotListen(SocketAddr, io::Error),
+    #[error("this system has no place for application data. Choose one with --data")]
+    NoDataDir,
+    #[error("cannot {action}: {source}")]
+    Io { action: String, source: io::Error },
+    #[error("there is no graph {0:?}. `roost graph list` shows them")]
+    NoSuchGraph(String),
+    #[error("several graphs are named {0:?}. Use the id from `roost graph list`")]
+    AmbiguousGraph(String),
+    #[error("the running Roost does not understand this request ({0}). If Roost was updated, restart it")]
+    BadCall(String),
+    #[error(transparent)]
+    Hub(#[from] roost_hub::Error),
+    /// As the running node worded it.
+    #[error("{0}")]
+    Reported(String),
+}
+
+impl Error {
+    pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
+        |source| Self::Io { action: action.into(), source }
+    }
+}

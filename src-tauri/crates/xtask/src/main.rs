@@ -1,0 +1,57 @@
+//! `cargo xtask TASK`: the project's own commands.
+
+mod system;
+
+use anyhow::{Result, bail};
+use xshell::{Shell, cmd};
+
+use system::Purpose;
+
+const USAGE: &str = "usage: cargo xtask TASK
+
+  run [FLAGS]   set up, build and open the app; FLAGS go to roost-desktop
+  test          set up, then run the formatter, the linters and all tests
+  types         write the interface's API types from the Rust ones";
+
+fn main() -> Result<()> {
+    let shell = Shell::new()?;
+    shell.change_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../.."));
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.split_first().map(|(task, flags)| (task.as_str(), flags)) {
+        Some(("run", flags)) => {
+            system::install(&shell, Purpose::Run)?;
+            Ok(cargo(&shell)
+                .args(["run", "--locked", "--release", "--package", "roost-desktop", "--"])
+                .args(flags)
+                .run()?)
+        }
+        Some(("test", [])) => test(&shell),
+        Some(("types", [])) => Ok(cargo(&shell)
+            .args(["test", "--package", "roost-node", "--test", "types"])
+            .env("ROOST_WRITE_TYPES", "1")
+            .run()?),
+        _ => bail!(USAGE),
+    }
+}
+
+fn test(shell: &Shell) -> Result<()> {
+    system::install(shell, Purpose::Test)?;
+    cargo(shell).args(["fmt", "--all", "--check"]).run()?;
+    // This also installs the interface's packages, through the build script that embeds it.
+    cargo(shell).args(["clippy", "--locked", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()?;
+    let npm = if cfg!(windows) { "npm.cmd" } else { "npm" };
+    if !shell.path_exists("ui/node_modules") {
+        cmd!(shell, "{npm} --prefix ui ci --no-audit --no-fund").run()?;
+    }
+    cmd!(shell, "{npm} --prefix ui run lint").run()?;
+    cmd!(shell, "{npm} --prefix ui run check").run()?;
+    Ok(cargo(shell).args(["test", "--locked", "--workspace"]).run()?)
+}
+
+/// Without the variables that Cargo set for this program: build scripts that watch them would run again.
+fn cargo(shell: &Shell) -> xshell::Cmd<'_> {
+    let ours = std::env::vars_os().map(|(name, _)| name).filter(|name| {
+        name.to_str().is_some_and(|name| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_"))
+    });
+    ours.fold(shell.cmd("cargo"), xshell::Cmd::env_remove)
+}
