@@ -21,7 +21,7 @@ impl Started {
     }
 
     fn node(&self) -> Result<Arc<Node>, Failure> {
-        self.node.clone().map_err(|message| Failure { message })
+        self.node.clone().map_err(|message| Failure { message, needs: None })
     }
 }
 

@@ -34,7 +34,11 @@ fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
     let data = arguments.data.resolve()?;
     roost_node::start_logging(&data);
     let termination = async_runtime::block_on(async { roost_node::termination() })?;
-    let started = match async_runtime::block_on(Node::start(data.clone(), arguments.serve)) {
+    let started = match async_runtime::block_on(Node::start(
+        data.clone(),
+        arguments.serve,
+        roost_node::password_from_environment(),
+    )) {
         Ok(node) => {
             println!("listening on http://{}", node.address());
             Ok(node)
@@ -61,7 +65,7 @@ fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
     let exit_code = if started.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     app.run_return(move |_, event| {
         if let (RunEvent::Exit, Ok(node)) = (event, &started) {
-            async_runtime::block_on(node.stop());
+            let _ = async_runtime::block_on(node.stop());
         }
     });
     Ok(exit_code)

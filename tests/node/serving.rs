@@ -62,7 +62,7 @@ async fn the_node_api_needs_its_secret_even_on_loopback() {
         [("", 401), (&roost.user("ada@example.org").token, 401), (endpoint["secret"].as_str().unwrap(), 200)]
     {
         assert_eq!(
-            Answer::to(Caller::new(&url, secret).request("POST", "/call/ListUsers").json(&json!({}))).await.status,
+            Answer::to(Caller::new(&url, secret).request("POST", "/call/ListPeople").json(&json!({}))).await.status,
             status
         );
     }

@@ -61,8 +61,10 @@ impl Answer {
 
 impl Caller {
     pub fn new(base: &str, token: &str) -> Self {
-        let builder =
-            reqwest::Client::builder().no_proxy().tls_certs_only([]).redirect(reqwest::redirect::Policy::none());
+        let builder = reqwest::Client::builder()
+            .no_proxy()
+            .tls_danger_accept_invalid_certs(true)
+            .redirect(reqwest::redirect::Policy::none());
         Self { base: base.into(), token: token.into(), http: builder.timeout(PATIENCE).build().unwrap() }
     }
 

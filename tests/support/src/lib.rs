@@ -5,6 +5,8 @@
 mod browser;
 mod caller;
 pub mod graph;
+pub mod keys;
+mod lan;
 mod notation;
 mod process;
 pub mod random;
@@ -18,6 +20,7 @@ use std::time::{Duration, Instant};
 
 pub use browser::Browser;
 pub use caller::{Answer, Caller, Socket};
+pub use lan::Lan;
 pub use notation::{edn, id};
 pub use process::{Process, Roost};
 pub use small_disk::SmallDisk;

@@ -128,6 +128,23 @@ impl Roost {
         String::from_utf8(stderr).unwrap()
     }
 
+    pub fn import_keys(&mut self, pair: usize) {
+        std::fs::write(self.home.path().join("keys.json"), crate::keys::exported(pair).to_string()).unwrap();
+        self.password = Some(crate::keys::PASSWORD.into());
+        self.text(&["keys", "import", "keys.json"]);
+    }
+
+    /// Waits until what a command prints has these words in it.
+    pub async fn until_it_says(&self, arguments: &[&str], words: &str) {
+        let says = async || {
+            self.command(arguments)
+                .output()
+                .ok()
+                .filter(|output| String::from_utf8_lossy(&output.stdout).contains(words))
+        };
+        crate::until(&format!("{arguments:?} says {words:?}"), says).await;
+    }
+
     pub fn user(&self, email: &str) -> Caller {
         Caller::new(&self.url, self.json(&["user", "add", email])["token"].as_str().unwrap())
     }

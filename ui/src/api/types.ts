@@ -1,0 +1,315 @@
+// Generated from the node's API by `cargo xtask types`. Do not edit.
+
+/**
+ * Also changes a member's role.
+ */
+export type AddMember = { graph: string, email: string, role: Role | null, };
+
+/**
+ * Makes the account unless it exists, and a token for it either way.
+ */
+export type AddUser = { email: string, };
+
+export type AllSettings = { 
+/**
+ * The owner's, on their own hub.
+ */
+email: string, 
+/**
+ * What nearby computers see. Without one, the computer's name.
+ */
+name: string | null, 
+/**
+ * Whether the port also answers without TLS, as Logseq and browsers need unless there is a certificate.
+ */
+"plain-http": boolean, 
+/**
+ * The `https://` address of a proxy in front of the hub.
+ */
+"public-url": string | null, 
+/**
+ * Whose `X-Forwarded-*` headers to believe.
+ */
+"trusted-proxies": Array<string>, 
+/**
+ * PEM files to show to everyone but Roost's own peers.
+ */
+"tls-certificate": string | null, "tls-key": string | null, 
+/**
+ * Whether Logseq accounts may ask to be let in.
+ */
+"logseq-sign-in": boolean, "logseq-issuer": string, "logseq-client-ids": Array<string>, };
+
+export type ApproveRequest = { request: string, "as-email": string | null, };
+
+export type ChangePassword = { password: Password, "new-password": Password, };
+
+export type DeleteGraph = { graph: string, };
+
+export type DenyRequest = { request: string, };
+
+export type DeviceView = { "device-id": string, name: string, email: string, "created-at": number, revoked: boolean, "this-device": boolean, };
+
+/**
+ * Says what to ask for again. It carries no state of its own, so none can go stale.
+ */
+export type Event = { "about": "graph", graph: string, } | { "about": "everything" };
+
+export type ExportKeys = Record<symbol, never>;
+
+/**
+ * An error as it crosses to a window or command.
+ */
+export type Failure = { message: string, 
+/**
+ * Set if the same call would work with a password.
+ */
+needs: Needs | null, };
+
+export type GetGraph = { graph: string, };
+
+export type GetKeys = Record<symbol, never>;
+
+export type GetOverview = Record<symbol, never>;
+
+export type GetSettings = Record<symbol, never>;
+
+export type GraphKind = "logseq" | "folder";
+
+export type GraphView = { "graph-id": string, name: string, kind: GraphKind, "hub-id": string, "hub-name": string, "hosted-here": boolean, 
+/**
+ * This user's. None for a graph that this node only hosts.
+ */
+role: Role | null, encrypted: boolean, 
+/**
+ * False until its first upload has finished.
+ */
+ready: boolean, "created-at": number, 
+/**
+ * Known only where it is hosted.
+ */
+"updated-at": number | null, 
+/**
+ * Someone was removed, and no manager's device has changed the key yet.
+ */
+"rotation-pending": boolean, problem: string | null, members: Array<MemberView>, };
+
+export type HubView = { 
+/**
+ * Its certificate's fingerprint.
+ */
+"hub-id": string, name: string, own: boolean, 
+/**
+ * This device's account there.
+ */
+email: string, addresses: Array<string>, link: Link, problem: string | null, };
+
+export type ImportKeys = { keys: UserKeys, password: Password, };
+
+export type InvitationView = { 
+/**
+ * The link as a QR code, in SVG.
+ */
+qr: string, id: string, 
+/**
+ * The `roost://` link.
+ */
+invite: string, code: string, email: string, "graph-id": string | null, role: Role, "expires-at": number, };
+
+/**
+ * Without an e-mail, for another device of this user.
+ */
+export type Invite = { email: string | null, graph: string | null, role: Role | null, hub: string | null, "life-seconds": number | null, };
+
+export type Join = { invite: string, hub: string | null, password: Password | null, };
+
+/**
+ * What an invitation leads to, or has led to.
+ */
+export type Joined = { 
+/**
+ * The link, also where a short code was given.
+ */
+invite: string, "hub-name": string, email: string, "user-id": string, "invited-by": string, "graph-id": string | null, "graph-name": string | null, 
+/**
+ * The inviter has yet to come online and deliver it.
+ */
+"awaits-key": boolean, };
+
+export type JsonValue = number | string | boolean | Array<JsonValue> | { [key in string]: JsonValue } | null;
+
+export type KeyPlace = "keychain" | "file";
+
+export type KeysView = { 
+/**
+ * None until there are keys.
+ */
+fingerprint: string | null, "kept-in": KeyPlace, "has-recovery-code": boolean, };
+
+export type LeaveHub = { hub: string, };
+
+export type Link = { "state": "connecting" } | { "state": "connected", address: string, } | { "state": "offline", reason: string, } | { "state": "revoked" };
+
+export type ListGraphs = Record<symbol, never>;
+
+export type ListHubs = Record<symbol, never>;
+
+export type ListInvitations = Record<symbol, never>;
+
+export type ListNearby = Record<symbol, never>;
+
+/**
+ * Everyone on this node's hub, and those who share a graph with this user on a joined one.
+ */
+export type ListPeople = Record<symbol, never>;
+
+export type ListRequests = Record<symbol, never>;
+
+export type MakeRecoveryCode = { password: Password, };
+
+export type MemberChange = { email: string, 
+/**
+ * What the person who made the change should know of it.
+ */
+notice: string | null, };
+
+export type MemberView = { "user-id": string, email: string, role: Role, online: boolean, 
+/**
+ * The id of the block or file that they are on.
+ */
+editing: string | null, };
+
+/**
+ * A hub that announces itself on the network. Anyone can announce anything, so it is only a hint of where to try.
+ */
+export type Nearby = { name: string, fingerprint: string, addresses: Array<string>, };
+
+export type Needs = "new-password" | "password";
+
+export type NewUser = { "user-id": string, email: string, token: string, "expires-at": number, };
+
+export type Overview = { version: string, "data-dir": string, name: string, 
+/**
+ * What to paste into Logseq, the likeliest first.
+ */
+urls: Array<string>, 
+/**
+ * Of the hub's certificate.
+ */
+fingerprint: string, 
+/**
+ * The node only hosts until it is given its password.
+ */
+locked: boolean, };
+
+/**
+ * Serialisable, since it must cross from a window or command to the node, but never printable.
+ */
+export type Password = string;
+
+export type PersonView = { "user-id": string, email: string, "hub-id": string, "hub-name": string, you: boolean, 
+/**
+ * Of the key that this device has pinned for them.
+ */
+fingerprint: string | null, trust: Trust | null, devices: Array<DeviceView>, };
+
+/**
+ * `hub` says where a short code is for: a nearby hub's name, or an address.
+ */
+export type PreviewInvitation = { invite: string, hub: string | null, };
+
+export type RecoverKeys = { code: Password, "new-password": Password, };
+
+export type Recovery = { "recovery-code": string, };
+
+export type RemoveMember = { graph: string, email: string, };
+
+export type RemoveUser = { email: string, };
+
+export type RenameGraph = { graph: string, name: string, };
+
+/**
+ * Someone who is waiting for the owner's answer, or has had it.
+ */
+export type Request = { 
+/**
+ * A Logseq account's id, the code that a command-line login shows, or an e-mail that was approved in advance.
+ */
+id: string, kind: RequestKind, email: string | null, "email-verified": boolean, "created-at": number | null, };
+
+export type RequestKind = "logseq-account" | "command-line" | "denied" | "approved-in-advance";
+
+/**
+ * `device` is an id or the start of one, or a name.
+ */
+export type RevokeDevice = { device: string, };
+
+/**
+ * What a member may do with a graph. Each role includes those before it.
+ */
+export type Role = "viewer" | "member" | "manager";
+
+/**
+ * `value` is JSON, or text to be read as the setting's type. Null restores the default.
+ */
+export type SetSetting = { name: string, value: JsonValue, };
+
+/**
+ * How far a key can be believed, least first.
+ */
+export type Trust = "first-use" | "invitation" | "verified" | "own";
+
+export type TrustGraph = { graph: string, };
+
+export type TrustPerson = { email: string, fingerprint: string, hub: string | null, };
+
+/**
+ * Makes the keys if there are none.
+ */
+export type UnlockKeys = { password: Password, };
+
+/**
+ * A user's RSA pair as Transit text, the private half under their password.
+ */
+export type UserKeys = { "public-key": string, "encrypted-private-key": string, };
+
+/**
+ * By its id, code or e-mail.
+ */
+export type WithdrawInvitation = { invitation: string, };
+
+export type Calls = {
+  GetOverview: { takes: GetOverview; gives: Overview };
+  GetSettings: { takes: GetSettings; gives: AllSettings };
+  SetSetting: { takes: SetSetting; gives: AllSettings };
+  ListPeople: { takes: ListPeople; gives: Array<PersonView> };
+  AddUser: { takes: AddUser; gives: NewUser };
+  RemoveUser: { takes: RemoveUser; gives: null };
+  RevokeDevice: { takes: RevokeDevice; gives: DeviceView };
+  ListRequests: { takes: ListRequests; gives: Array<Request> };
+  ApproveRequest: { takes: ApproveRequest; gives: null };
+  DenyRequest: { takes: DenyRequest; gives: null };
+  GetKeys: { takes: GetKeys; gives: KeysView };
+  UnlockKeys: { takes: UnlockKeys; gives: KeysView };
+  ChangePassword: { takes: ChangePassword; gives: null };
+  MakeRecoveryCode: { takes: MakeRecoveryCode; gives: Recovery };
+  RecoverKeys: { takes: RecoverKeys; gives: null };
+  ExportKeys: { takes: ExportKeys; gives: UserKeys };
+  ImportKeys: { takes: ImportKeys; gives: KeysView };
+  TrustPerson: { takes: TrustPerson; gives: null };
+  TrustGraph: { takes: TrustGraph; gives: null };
+  ListHubs: { takes: ListHubs; gives: Array<HubView> };
+  ListNearby: { takes: ListNearby; gives: Array<Nearby> };
+  LeaveHub: { takes: LeaveHub; gives: null };
+  Invite: { takes: Invite; gives: InvitationView };
+  ListInvitations: { takes: ListInvitations; gives: Array<InvitationView> };
+  WithdrawInvitation: { takes: WithdrawInvitation; gives: null };
+  PreviewInvitation: { takes: PreviewInvitation; gives: Joined };
+  Join: { takes: Join; gives: Joined };
+  ListGraphs: { takes: ListGraphs; gives: Array<GraphView> };
+  GetGraph: { takes: GetGraph; gives: GraphView };
+  RenameGraph: { takes: RenameGraph; gives: null };
+  DeleteGraph: { takes: DeleteGraph; gives: null };
+  AddMember: { takes: AddMember; gives: MemberChange };
+  RemoveMember: { takes: RemoveMember; gives: MemberChange };
+};

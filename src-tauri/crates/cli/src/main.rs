@@ -2,6 +2,7 @@
 
 mod commands;
 mod output;
+mod password;
 
 use std::process::ExitCode;
 
@@ -28,10 +29,15 @@ fn main() -> ExitCode {
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("roost: {}", output::printable(&error.to_string()));
+            eprintln!("roost: {}", output::printable(&describe(&error)));
             ExitCode::FAILURE
         }
     }
+}
+
+/// Roost's own errors already say their cause, so only a context that a command added is followed by one.
+fn describe(error: &anyhow::Error) -> String {
+    if error.is::<roost_node::Error>() { error.to_string() } else { format!("{error:#}") }
 }
 
 fn run(Arguments { data, json, command }: Arguments) -> anyhow::Result<()> {

@@ -2,6 +2,7 @@ use std::io::{ErrorKind, Write};
 
 use anyhow::Result;
 use comfy_table::Table;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use roost_protocol::Millis;
 use serde::Serialize;
 
@@ -18,6 +19,11 @@ impl Output {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
             _ => Ok(()),
         }
+    }
+
+    /// For a command that has nothing to report but that it is done.
+    pub fn done(self, text: impl Into<String>) -> Result<()> {
+        self.show(&serde_json::json!({ "ok": true }), |_| text.into())
     }
 
     pub fn table<T: Serialize, const N: usize>(
@@ -49,4 +55,14 @@ pub fn moment(at: Millis) -> String {
     let local =
         jiff::Timestamp::from_millisecond(at).unwrap_or_default().to_zoned_datetime(jiff::tz::TimeZone::system());
     local.strftime("%Y-%m-%d %H:%M").to_string()
+}
+
+/// Shows on a terminal that something is under way, until it is dropped.
+pub fn spinner(message: &'static str) -> ProgressBar {
+    let spinner = ProgressBar::new_spinner().with_message(message).with_finish(ProgressFinish::AndClear);
+    spinner.set_style(
+        ProgressStyle::with_template("{spinner} {msg}… {elapsed}").unwrap_or(ProgressStyle::default_spinner()),
+    );
+    spinner.enable_steady_tick(std::time::Duration::from_millis(100));
+    spinner
 }

@@ -6,8 +6,8 @@ use roost_protocol::{Millis, Role};
 use rusqlite::Connection;
 use uuid::Uuid;
 
-use crate::catalog::Queries;
-use crate::{Error, Graph, Hub, Result, User, graphs, members};
+use crate::accounts::{self, devices};
+use crate::{Error, Graph, Hub, Result, User, graphs, members, settings};
 
 #[derive(Clone, Debug)]
 pub enum Caller {
@@ -20,16 +20,19 @@ pub enum Caller {
 #[derive(Debug)]
 pub struct Session {
     pub(crate) user: User,
-    pub(crate) device: Uuid,
+    /// A Logseq account's token belongs to none.
+    pub(crate) device: Option<Uuid>,
     pub(crate) expires_at: Millis,
 }
 
 impl Session {
     pub(crate) fn check(&self, db: &Connection, now: Millis) -> Result<()> {
-        let sql = "SELECT 1 FROM devices WHERE id = ? AND user = ? AND revoked_at IS NULL";
-        db.one(sql, (self.device, self.user.id), |_| Ok(()))?
-            .filter(|()| now < self.expires_at)
-            .ok_or(Error::Unauthorized)
+        let user = accounts::by_id(db, self.user.id)?.ok_or(Error::Unauthorized)?;
+        let is_good = match self.device {
+            Some(device) => devices::user_of(db, device)? == Some(user.id),
+            None => settings::load(db)?.trusted_issuer() == user.issuer.as_deref(),
+        };
+        if is_good && now < self.expires_at { Ok(()) } else { Err(Error::Unauthorized) }
     }
 }
 
@@ -46,7 +49,24 @@ impl Caller {
         }
     }
 
-    fn expires_at(&self) -> Millis {
+    /// For what only a device of this hub's own can do.
+    pub(crate) fn device(&self) -> Result<Uuid> {
+        if let Self::User(session) = self { session.device.ok_or(Error::Forbidden) } else { Err(Error::Forbidden) }
+    }
+
+    /// Devices and invitations are their user's business, and that of the hub's owner.
+    pub(crate) fn require_say_over(&self, user: Uuid) -> Result<()> {
+        match self {
+            Self::User(session) if session.user.id != user && !session.user.is_owner => Err(Error::Forbidden),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn check(&self, db: &Connection, now: Millis) -> Result<()> {
+        if let Self::User(session) = self { session.check(db, now) } else { Ok(()) }
+    }
+
+    pub(crate) fn expires_at(&self) -> Millis {
         if let Self::User(session) = self { session.expires_at } else { Millis::MAX }
     }
 }
@@ -64,14 +84,15 @@ pub enum Need {
 pub struct Grant {
     pub caller: Caller,
     pub graph: Graph,
-    role: Role,
+    pub(crate) role: Role,
 }
 
 impl Grant {
     /// Each operation says here what it needs, so that no route can forget to.
     pub(crate) fn require(&self, need: Need) -> Result<()> {
         let least = match need {
-            Need::Read | Need::Write => Role::Member,
+            Need::Read => Role::Viewer,
+            Need::Write => Role::Member,
             Need::Manage => Role::Manager,
         };
         if self.role >= least { Ok(()) } else { Err(Error::Forbidden) }
@@ -88,9 +109,7 @@ impl Grant {
 }
 
 fn decide(db: &Connection, now: Millis, caller: Caller, graph: Uuid, need: Need) -> Result<Grant> {
-    if let Caller::User(session) = &caller {
-        session.check(db, now)?;
-    }
+    caller.check(db, now)?;
     let graph = graphs::by_id(db, graph)?.ok_or(Error::UnknownGraph)?;
     let role = match &caller {
         Caller::User(session) => members::role(db, graph.id, session.user.id)?.ok_or(Error::Forbidden)?,
@@ -98,6 +117,30 @@ fn decide(db: &Connection, now: Millis, caller: Caller, graph: Uuid, need: Need)
     };
     let grant = Grant { caller, graph, role };
     grant.require(need).map(|()| grant)
+}
+
+/// A manager may invite anyone to their graph, and the hub's owner to any graph that needs no key. Without a graph,
+/// the owner may invite anyone, and everyone else a further device of their own.
+pub(crate) fn require_leave_to_invite(
+    db: &Connection,
+    inviter: &User,
+    invitee: Option<&User>,
+    graph: Option<Uuid>,
+) -> Result<()> {
+    let may = match graph {
+        None => may_enrol_device(inviter, invitee),
+        Some(graph) => {
+            let graph = graphs::by_id(db, graph)?.ok_or(Error::UnknownGraph)?;
+            members::role(db, graph.id, inviter.id)? == Some(Role::Manager) || (inviter.is_owner && !graph.is_encrypted)
+        }
+    };
+    let rule = "only a graph's managers invite to it, and only the hub's owner invites someone without a graph";
+    if may { Ok(()) } else { Err(Error::Denied("forbidden", rule.into())) }
+}
+
+/// Inviting an e-mail that has an account must not be a way into that account.
+pub(crate) fn may_enrol_device(inviter: &User, account: Option<&User>) -> bool {
+    inviter.is_owner || account.is_some_and(|account| account.id == inviter.id)
 }
 
 impl Hub {

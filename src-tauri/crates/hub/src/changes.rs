@@ -36,7 +36,7 @@ pub enum Change {
         user: Uuid,
         block: Option<String>,
     },
-    /// Accounts, devices or settings changed. Every listener hears this.
+    /// Accounts, devices, invitations or settings changed. Every listener hears this.
     People,
     /// Anything may have changed, as this listener fell behind.
     Missed,
@@ -91,6 +91,15 @@ impl Listener {
             Err(RecvError::Lagged(_)) => Change::Missed,
             Err(RecvError::Closed) => std::future::pending().await,
         }
+    }
+
+    /// The next change and all that have piled up behind it.
+    pub async fn next_burst(&mut self) -> Vec<Change> {
+        let mut burst = vec![self.next().await];
+        while !self.receiver.is_empty() && burst.len() <= BACKLOG {
+            burst.push(self.next().await);
+        }
+        burst
     }
 }
 

@@ -14,6 +14,11 @@ pub enum Error {
     Unauthorized,
     #[error("this account may not do that")]
     Forbidden,
+    /// Forbidden, with a reason that the caller may know.
+    #[error("{1}")]
+    Denied(&'static str, String),
+    #[error("{0}")]
+    TooMany(String),
     #[error("there is no such graph")]
     UnknownGraph,
     #[error("there is no such thing on this hub")]
@@ -53,7 +58,8 @@ impl Error {
         match self {
             Self::Unauthorized => StatusCode::UNAUTHORIZED,
             // A stranger learns nothing of which graphs exist.
-            Self::Forbidden | Self::UnknownGraph => StatusCode::FORBIDDEN,
+            Self::Forbidden | Self::UnknownGraph | Self::Denied(..) => StatusCode::FORBIDDEN,
+            Self::TooMany(_) => StatusCode::TOO_MANY_REQUESTS,
             Self::NotFound => StatusCode::NOT_FOUND,
             Self::NotReady | Self::Conflict(..) => StatusCode::CONFLICT,
             Self::Refused(_) | Self::Invalid(..) | Self::BrokenSnapshot(_) => StatusCode::BAD_REQUEST,
@@ -74,7 +80,8 @@ impl Error {
             Self::NotFound => ("not found", None),
             Self::NotReady => ("graph not ready", None),
             Self::Refused(words) => (*words, None),
-            Self::Invalid(words, _) | Self::Conflict(words, _) | Self::TooLarge(words, _) => {
+            Self::TooMany(_) => ("too many requests", Some(self.to_string())),
+            Self::Invalid(words, _) | Self::Denied(words, _) | Self::Conflict(words, _) | Self::TooLarge(words, _) => {
                 (*words, Some(self.to_string()))
             }
             Self::BrokenSnapshot(_) => ("invalid body", Some(self.to_string())),

@@ -7,6 +7,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use roost_disk::{Json, blocking};
 use roost_protocol::logseq::{ListedGraph, NewGraph};
+use roost_protocol::peer::GraphKind;
 use roost_protocol::{Millis, Role};
 use rusqlite::{Connection, Row};
 use tempfile::TempPath;
@@ -34,10 +35,17 @@ pub struct Graph {
     pub is_ready: bool,
     pub created_at: Millis,
     pub updated_at: Millis,
+    /// Which key a folder graph's entries must be sealed under. A Logseq graph has none.
+    pub(crate) key_epoch: Option<u32>,
+    pub(crate) key_revision: u64,
 }
 
 impl Graph {
-    fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
+    pub fn kind(&self) -> GraphKind {
+        if self.key_epoch.is_some() { GraphKind::Folder } else { GraphKind::Logseq }
+    }
+
+    pub(crate) fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
         Ok(Self {
             id: row.get(0)?,
             name: row.get(1)?,
@@ -48,6 +56,8 @@ impl Graph {
             is_ready: row.get(6)?,
             created_at: row.get(7)?,
             updated_at: row.get(8)?,
+            key_epoch: row.get(9)?,
+            key_revision: row.get(10)?,
         })
     }
 }
@@ -76,14 +86,17 @@ impl Hub {
         Ok(graphs)
     }
 
-    /// The caller's, last updated first.
+    /// The caller's Logseq graphs, last updated first.
     pub(crate) async fn graphs_of(&self, caller: &Caller) -> Result<Vec<ListedGraph>> {
         let user = caller.user()?.id;
         let sql = "SELECT graph, role, invited_by FROM members WHERE user = ?";
         let row = |row: &Row<'_>| Ok((row.get(0)?, (row.get::<_, Json<Role>>(1)?.0, row.get(2)?)));
         let memberships: HashMap<Uuid, _> = self.read(move |db| db.all(sql, [user], row)).await?.into_iter().collect();
         let quiet_since = self.clock.before(UNLIST_UNFINISHED_AFTER);
-        let graphs = self.graphs().await?.into_iter().filter(|graph| graph.is_ready || graph.updated_at > quiet_since);
+        let graphs =
+            self.graphs().await?.into_iter().filter(|graph| {
+                graph.kind() == GraphKind::Logseq && (graph.is_ready || graph.updated_at > quiet_since)
+            });
         let listed = |graph: Graph| {
             memberships.get(&graph.id).map(|&(role, invited_by)| ListedGraph {
                 graph_id: graph.id,
@@ -101,10 +114,25 @@ impl Hub {
     }
 
     pub async fn create_graph(&self, caller: &Caller, new: NewGraph) -> Result<Uuid> {
-        let (id, owner) = (Uuid::new_v4(), caller.user()?.id);
+        let id = Uuid::new_v4();
+        self.create_graph_from(caller, id, new, self.empty_contents(caller).await?, |_| Ok(())).await.map(|()| id)
+    }
+
+    /// `finish` runs in the same commit.
+    pub(crate) async fn create_graph_from(
+        &self,
+        caller: &Caller,
+        id: Uuid,
+        new: NewGraph,
+        contents: TempPath,
+        finish: impl FnOnce(&mut Edit<'_>) -> Result<()> + Send + 'static,
+    ) -> Result<()> {
+        let owner = caller.user()?.id;
         check_name(&new.graph_name)?;
-        let contents = self.empty_contents(caller).await?;
         let create = move |edit: &mut Edit<'_>, file: Uuid| {
+            if id.is_nil() || edit.one("SELECT 1 FROM graphs WHERE id = ?", [id], |_| Ok(()))?.is_some() {
+                return Err(Error::Conflict("graph exists", "a graph with that id exists".into()));
+            }
             claim_name(edit, owner, &new.graph_name, id)?;
             if new.is_encrypted && keys::of_user(edit, owner)?.is_none() {
                 return Err(Error::Refused("missing user rsa key pair"));
@@ -114,9 +142,10 @@ impl Hub {
                  VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?8)",
                 (id, new.graph_name, owner, file, new.schema_version, new.is_encrypted, new.is_ready, edit.now),
             )?;
-            members::put(edit, id, owner, Role::Manager, Some(owner))
+            members::put(edit, id, owner, Role::Manager, Some(owner))?;
+            finish(edit)
         };
-        self.install(id, contents, create).await.map(|()| id)
+        self.install(id, contents, create).await
     }
 
     pub async fn rename_graph(&self, grant: Grant, name: String) -> Result<()> {
@@ -185,7 +214,7 @@ impl Hub {
         Author { user: caller.user_id(), at: self.clock.now() }
     }
 
-    async fn empty_contents(&self, caller: &Caller) -> Result<TempPath> {
+    pub(crate) async fn empty_contents(&self, caller: &Caller) -> Result<TempPath> {
         let (scratch, author) = (self.layout.scratch(), self.author(caller));
         blocking(move || store::create_empty(&scratch, author)).await
     }

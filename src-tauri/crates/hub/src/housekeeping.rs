@@ -18,8 +18,10 @@ async fn tidy(hub: &Hub) -> Result<()> {
     hub.files.close_idle().await;
     hub.uploads.drop_abandoned(&hub.clock).await;
     hub.downloads.forget_expired(&hub.clock);
+    hub.reload_certificate().await;
     // First, as on a full disk it may make room for the rest.
     hub.empty_old_trash().await?;
     hub.save_recent_edits().await?;
+    hub.forget_old_invitations().await?;
     hub.discard_unfinished_graphs().await
 }

@@ -19,8 +19,17 @@ impl Hub {
         self.write(move |edit| put_user_keys(edit, user, &keys)).await
     }
 
-    pub(crate) async fn public_key(&self, email: String) -> Result<Option<String>> {
-        self.read(move |db| match accounts::by_email(db, &email)? {
+    pub(crate) async fn set_recovery(&self, caller: &Caller, recovery: String) -> Result<()> {
+        let user = caller.user()?.id;
+        self.write(move |edit| {
+            edit.notify(Change::People);
+            Ok(edit.execute("UPDATE user_keys SET recovery = ? WHERE user = ?", (recovery, user)).map(drop)?)
+        })
+        .await
+    }
+
+    pub(crate) async fn public_key(&self, caller: Caller, email: String) -> Result<Option<String>> {
+        self.read(move |db| match accounts::by_email(db, &email, &caller)? {
             Some(user) => Ok(of_user(db, user.id)?.map(|keys| keys.public_key)),
             None => Ok(None),
         })
@@ -45,7 +54,7 @@ impl Hub {
             let graph = grant.renewed(edit, edit.now, Need::Manage)?.graph.id;
             let mut missing = Vec::new();
             for KeyGrant { email, encrypted_aes_key } in keys {
-                match accounts::by_email(edit, &email)? {
+                match accounts::by_email(edit, &email, &grant.caller)? {
                     Some(user) if members::role(edit, graph, user.id)?.is_some() => {
                         put_wrapped(edit, graph, user.id, Some(&encrypted_aes_key))?;
                     }
@@ -63,12 +72,16 @@ pub(crate) fn of_user(db: &Connection, user: Uuid) -> Result<Option<UserKeys>> {
     db.one(sql, [user], |row| Ok(UserKeys { public_key: row.get(0)?, encrypted_private_key: row.get(1)? }))
 }
 
+pub(crate) fn recovery_of(db: &Connection, user: Uuid) -> Result<Option<String>> {
+    Ok(db.one("SELECT recovery FROM user_keys WHERE user = ?", [user], |row| row.get(0))?.flatten())
+}
+
 pub(crate) fn put_user_keys(edit: &mut Edit<'_>, user: Uuid, keys: &UserKeys) -> Result<()> {
     if let Some(old) = of_user(edit, user)?.filter(|old| old != keys) {
         trash::put(edit, None, &Discarded::UserKeys { user, keys: old })?;
     }
     let sql = "INSERT INTO user_keys (user, public_key, encrypted_private_key) VALUES (?1, ?2, ?3)
-               ON CONFLICT DO UPDATE SET public_key = ?2, encrypted_private_key = ?3";
+               ON CONFLICT DO UPDATE SET public_key = ?2, encrypted_private_key = ?3, recovery = iif(public_key = ?2, recovery, NULL)";
     edit.execute(sql, (user, &keys.public_key, &keys.encrypted_private_key))?;
     edit.notify(Change::People);
     Ok(())

@@ -9,6 +9,7 @@
 
 mod access;
 mod accounts;
+mod addresses;
 mod assets;
 mod catalog;
 mod changes;
@@ -18,19 +19,26 @@ mod error;
 mod graphs;
 mod housekeeping;
 mod http;
+mod invitations;
+mod keyrings;
 mod keys;
 mod layout;
 mod logseq;
 mod members;
+mod peers;
 mod presence;
+mod rate_limit;
+pub mod safekeeping;
+mod settings;
+mod sign_in;
 mod store;
 mod sync;
 mod trash;
 mod uploads;
 
-use std::net::IpAddr;
+use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use roost_disk::{Database, blocking};
 use tokio_util::sync::CancellationToken;
@@ -45,6 +53,8 @@ pub use error::{Error, Result};
 pub use graphs::Graph;
 pub use http::routes;
 pub use members::Who;
+pub use settings::Settings;
+pub use sign_in::{Request, RequestKind};
 pub use store::Past;
 
 #[derive(Clone, Default)]
@@ -53,8 +63,8 @@ pub struct Config {
     pub clock: Clock,
     /// Logseq's `x-db-sync-admin-token`. Without one, that header opens nothing.
     pub operator_secret: Option<String>,
-    /// Whose `X-Forwarded-*` headers to believe.
-    pub trusted_proxies: Vec<IpAddr>,
+    /// What the hub is called until its owner names it.
+    pub default_name: String,
 }
 
 pub struct Hub {
@@ -63,7 +73,14 @@ pub struct Hub {
     layout: layout::Layout,
     catalog: Database,
     signer: accounts::Signer,
+    certificates: Arc<http::Certificates>,
+    settings: parking_lot::RwLock<Arc<Settings>>,
+    address: OnceLock<SocketAddr>,
     changes: changes::Changes,
+    code_exchanges: invitations::CodeExchanges,
+    sign_in: sign_in::SignIn,
+    guesses: rate_limit::RateLimit,
+    safekeeping: safekeeping::State,
     files: sync::OpenFiles,
     recent_edits: graphs::RecentEdits,
     sessions: presence::Sessions,
@@ -89,7 +106,14 @@ impl Hub {
             config,
             layout,
             signer: catalog.write(accounts::Signer::load_or_create).await?,
+            certificates: Arc::new(catalog.write(http::Certificates::load_or_create).await?),
+            settings: parking_lot::RwLock::new(Arc::new(catalog.read(settings::load).await?)),
             catalog,
+            address: OnceLock::new(),
+            code_exchanges: invitations::CodeExchanges::default(),
+            sign_in: sign_in::SignIn::default(),
+            safekeeping: safekeeping::State::default(),
+            guesses: rate_limit::RateLimit::default(),
             changes: changes::Changes::default(),
             files: sync::OpenFiles::default(),
             recent_edits: graphs::RecentEdits::default(),
@@ -100,6 +124,7 @@ impl Hub {
             stopping: CancellationToken::new(),
             tasks: TaskTracker::new(),
         });
+        hub.reload_certificate().await;
         hub.tasks.spawn(housekeeping::run(hub.clone()));
         Ok(hub)
     }

@@ -1,11 +1,12 @@
 use roost_disk::Json;
 use roost_protocol::Role;
 use roost_protocol::logseq::Member;
+use roost_protocol::peer::GraphKind;
 use rusqlite::{Connection, Row};
 use uuid::Uuid;
 
 use crate::catalog::{Edit, Queries};
-use crate::{Change, Error, Grant, Hub, Need, Result, accounts, keys};
+use crate::{Change, Error, Grant, Hub, Need, Result, accounts, graphs, keys};
 
 /// How a request names a person.
 pub enum Who {
@@ -39,7 +40,7 @@ impl Hub {
             grant.renewed(edit, edit.now, Need::Manage)?;
             let user = match who {
                 Who::Id(id) => accounts::by_id(edit, id)?,
-                Who::Email(email) => accounts::by_email(edit, &email)?,
+                Who::Email(email) => accounts::by_email(edit, &email, &grant.caller)?,
             };
             put(edit, grant.graph.id, user.ok_or(Error::Refused("user not found"))?.id, role, grant.caller.user_id())
         })
@@ -55,18 +56,15 @@ impl Hub {
         .await
     }
 
-    /// A manager removes anyone but a manager; everyone else can only leave.
-    pub async fn remove_member(&self, grant: Grant, user: Uuid) -> Result<()> {
+    /// A manager removes anyone, as long as a manager is left; everyone else can only leave.
+    pub async fn remove_member(&self, grant: Grant, user: Uuid, even_a_manager: bool) -> Result<()> {
         self.write(move |edit| {
             let need = if grant.caller.user_id() == Some(user) { Need::Read } else { Need::Manage };
             let graph = grant.renewed(edit, edit.now, need)?.graph.id;
-            if role(edit, graph, user)? == Some(Role::Manager) {
+            if !even_a_manager && role(edit, graph, user)? == Some(Role::Manager) {
                 return Err(Error::Forbidden);
             }
-            keys::put_wrapped(edit, graph, user, None)?;
-            edit.execute("DELETE FROM members WHERE graph = ? AND user = ?", (graph, user))?;
-            edit.notify(Change::Graph { graph });
-            Ok(())
+            remove(edit, graph, user)
         })
         .await
     }
@@ -77,12 +75,31 @@ pub(crate) fn role(db: &Connection, graph: Uuid, user: Uuid) -> Result<Option<Ro
     db.one(sql, (graph, user), |row| Ok(row.get::<_, Json<Role>>(0)?.0))
 }
 
+pub(crate) fn check_role(db: &Connection, graph: Uuid, role: Role) -> Result<()> {
+    if role == Role::Viewer && graphs::by_id(db, graph)?.is_some_and(|graph| graph.kind() == GraphKind::Logseq) {
+        return Err(Error::invalid_body("Logseq has no read-only role. Choose member or manager, or share a link"));
+    }
+    Ok(())
+}
+
 pub(crate) fn put(edit: &mut Edit<'_>, graph: Uuid, user: Uuid, role: Role, invited_by: Option<Uuid>) -> Result<()> {
+    check_role(edit, graph, role)?;
     edit.execute(
         "INSERT INTO members (graph, user, role, invited_by, created_at) VALUES (?, ?, ?, ?, ?)
          ON CONFLICT DO UPDATE SET role = excluded.role",
         (graph, user, Json(role), invited_by, edit.now),
     )?;
+    edit.notify(Change::Graph { graph });
+    require_manager(edit, graph)
+}
+
+pub(crate) fn remove(edit: &mut Edit<'_>, graph: Uuid, user: Uuid) -> Result<()> {
+    keys::put_wrapped(edit, graph, user, None)?;
+    edit.execute("DELETE FROM members WHERE graph = ? AND user = ?", (graph, user))?;
+    // An invitation that they still hold must not let them back in.
+    let sql =
+        "DELETE FROM invitations WHERE graph = ? AND lower(email) = (SELECT lower(email) FROM users WHERE id = ?)";
+    edit.execute(sql, (graph, user))?;
     edit.notify(Change::Graph { graph });
     require_manager(edit, graph)
 }

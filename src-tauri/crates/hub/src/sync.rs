@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use roost_disk::blocking;
-use roost_protocol::socket::{Batch, Head, Reason, Rejected, Reply};
+use roost_protocol::peer::folder_operation;
+use roost_protocol::socket::{Batch, Head, Reason, Rejected, Reply, Transactions};
 use tokio::sync::OnceCell;
 use uuid::Uuid;
 
@@ -80,6 +81,12 @@ impl Hub {
     pub(crate) async fn submit(&self, grant: &Grant, batch: Batch, origin: Option<SessionId>) -> Result<Reply> {
         grant.require(Need::Write)?;
         let (graph, file, author) = (grant.graph.id, self.file(grant).await?, self.author(&grant.caller));
+        if let Some(operation) = grant.graph.key_epoch.map(folder_operation)
+            && !matches!(&batch.txs, Transactions::Entries(all) if all.iter().all(|entry| entry.outliner_op.as_ref() == Some(&operation)))
+        {
+            let error_detail = Some("a folder graph takes only Roost's records, sealed under its present key".into());
+            return Ok(Reply::Rejected(Rejected { t: Some(file.head().t), error_detail, ..Rejected::default() }));
+        }
         if self.uploads.is_under_way(graph, &self.clock) {
             // With a list of successes, even an empty one, Logseq keeps the edits queued instead of undoing them.
             let (t, success_tx_ids) = (Some(file.head().t), Some(Vec::new()));

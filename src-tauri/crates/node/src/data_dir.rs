@@ -26,6 +26,10 @@ impl DataDir {
         self.0.join("hub")
     }
 
+    pub(crate) fn client(&self) -> PathBuf {
+        self.0.join("client")
+    }
+
     pub(crate) fn logs(&self) -> PathBuf {
         self.0.join("logs")
     }

@@ -23,17 +23,18 @@ pub enum Error {
     NoDataDir,
     #[error("cannot {action}: {source}")]
     Io { action: String, source: io::Error },
-    #[error("there is no graph {0:?}. `roost graph list` shows them")]
-    NoSuchGraph(String),
-    #[error("several graphs are named {0:?}. Use the id from `roost graph list`")]
-    AmbiguousGraph(String),
     #[error("the running Roost does not understand this request ({0}). If Roost was updated, restart it")]
     BadCall(String),
     #[error(transparent)]
     Hub(#[from] roost_hub::Error),
-    /// As the running node worded it.
+    #[error(transparent)]
+    Client(#[from] roost_client::Error),
+    /// A request that cannot be met as it stands.
     #[error("{0}")]
-    Reported(String),
+    Refused(String),
+    /// As the running node worded it.
+    #[error("{}", .0.message)]
+    Reported(crate::api::Failure),
 }
 
 impl Error {

@@ -1,6 +1,6 @@
 //! The flags that `roost` and `roost-desktop` share.
 
-use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
+use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
 use crate::{DataDir, Result};
@@ -29,9 +29,6 @@ pub struct ServeOptions {
     /// Let webhooks go to loopback and private addresses
     #[arg(long)]
     pub allow_local_webhooks: bool,
-    /// Believe the X-Forwarded-* headers of a reverse proxy at this address
-    #[arg(long = "trusted-proxy", value_name = "IP")]
-    pub trusted_proxies: Vec<IpAddr>,
 }
 
 fn socket_address(text: &str) -> Result<SocketAddr, &'static str> {

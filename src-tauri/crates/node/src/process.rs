@@ -7,7 +7,7 @@ use tracing_subscriber::fmt::writer::{BoxMakeWriter, MakeWriterExt};
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;
 
-use crate::DataDir;
+use crate::{DataDir, Password};
 
 const KEPT_LOG_FILES: usize = 7;
 
@@ -56,4 +56,9 @@ pub fn termination() -> std::io::Result<impl Future<Output = ()>> {
             _ = shutdown.recv() => {}
         }
     })
+}
+
+/// `ROOST_PASSWORD`, unless it is empty.
+pub fn password_from_environment() -> Option<Password> {
+    std::env::var("ROOST_PASSWORD").ok().filter(|password| !password.is_empty()).map(Password::from)
 }

@@ -3,6 +3,7 @@
 //! Logseq's clients discard a whole message in which an optional field is null, so those are left out when empty.
 
 pub mod logseq;
+pub mod peer;
 pub mod socket;
 
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,8 @@ pub type Millis = i64;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum Role {
+    /// Only in folder graphs: Logseq knows no such role.
+    Viewer,
     #[default]
     Member,
     Manager,
@@ -23,9 +26,19 @@ pub enum Role {
 impl Role {
     pub fn as_str(self) -> &'static str {
         match self {
+            Self::Viewer => "viewer",
             Self::Member => "member",
             Self::Manager => "manager",
         }
+    }
+}
+
+impl std::str::FromStr for Role {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let roles = [Self::Viewer, Self::Member, Self::Manager];
+        roles.into_iter().find(|role| role.as_str() == name).ok_or("a role is viewer, member or manager")
     }
 }
 

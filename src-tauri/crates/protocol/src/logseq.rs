@@ -76,7 +76,7 @@ pub struct NewRole {
 }
 
 /// A user's RSA pair as Transit text, the private half under their password.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ts_rs::TS)]
 #[serde(rename_all = "kebab-case")]
 pub struct UserKeys {
     pub public_key: String,

@@ -6,6 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use uuid::Uuid;
 
+use crate::Millis;
+
 /// The largest message or batch, in bytes.
 pub const MAX_MESSAGE_BYTES: usize = 64 << 20;
 
@@ -15,6 +17,8 @@ pub enum Request {
     Hello,
     Pull {
         since: i64,
+        /// Roost's addition: say who made each entry, and when.
+        provenance: bool,
     },
     #[serde(rename = "tx/batch")]
     Batch(Batch),
@@ -37,6 +41,7 @@ impl Request {
             #[serde(borrow)]
             since: Option<&'a RawValue>,
             editing_block_uuid: Option<&'a RawValue>,
+            provenance: Option<&'a RawValue>,
         }
         if !json.trim_start().starts_with('{') {
             return Err(serde_json::Error::custom("expected an object"));
@@ -44,7 +49,10 @@ impl Request {
         let fields: Fields<'_> = serde_json::from_str(json)?;
         Ok(match fields.r#type.as_str() {
             "hello" => Self::Hello,
-            "pull" => Self::Pull { since: fields.since.map_or(Ok(0), |since| serde_json::from_str(since.get()))? },
+            "pull" => Self::Pull {
+                since: fields.since.map_or(Ok(0), |since| serde_json::from_str(since.get()))?,
+                provenance: fields.provenance.is_some_and(|flag| flag.get() == "true"),
+            },
             "tx/batch" => Self::Batch(serde_json::from_str(json)?),
             "presence" => Self::Presence {
                 editing_block_uuid: serde_json::from_str(fields.editing_block_uuid.map_or("null", RawValue::get))?,
@@ -141,6 +149,11 @@ pub struct LogEntry {
     pub tx: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub outliner_op: Option<String>,
+    /// By the hub's clock.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<Millis>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub author: Option<Uuid>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -43,7 +43,8 @@ fn test(shell: &Shell) -> Result<()> {
     if !shell.path_exists("ui/node_modules") {
         cmd!(shell, "{npm} --prefix ui ci --no-audit --no-fund").run()?;
     }
-    cmd!(shell, "{npm} --prefix ui run lint").run()?;
+    cmd!(shell, "node ui/node_modules/eslint/bin/eslint.js --config ui/eslint.config.js --max-warnings 0 ui tests")
+        .run()?;
     cmd!(shell, "{npm} --prefix ui run check").run()?;
     Ok(cargo(shell).args(["test", "--locked", "--workspace"]).run()?)
 }

@@ -1,20 +1,38 @@
 use anyhow::Result;
-use roost_node::api::{GetGraph, GraphView, ListGraphs, MemberView};
+use roost_node::api::{
+    AddMember, DeleteGraph, GetGraph, GraphView, ListGraphs, MemberChange, MemberView, RemoveMember, RenameGraph,
+};
 use roost_node::local::Client;
+use roost_protocol::Role;
+use roost_protocol::peer::GraphKind;
 use serde::Serialize;
 
-use crate::output::{Output, moment};
+use crate::output::Output;
 
 #[derive(clap::Subcommand)]
 pub enum GraphCommand {
     /// List the graphs
     List,
+    /// Give a graph another name
+    Rename { graph: String, name: String },
+    /// Move a graph to its hub's trash, for every member
+    Delete { graph: String },
 }
 
 #[derive(clap::Subcommand)]
 pub enum MemberCommand {
     /// List a graph's members
     List { graph: String },
+    /// Give someone who has joined the hub a graph and its key, or change their role
+    Add {
+        graph: String,
+        email: String,
+        /// viewer (folders only), member or manager [default: member]
+        #[arg(long)]
+        role: Option<Role>,
+    },
+    /// Take someone out of a graph; with your own e-mail, leave it
+    Remove { graph: String, email: String },
 }
 
 impl GraphCommand {
@@ -22,23 +40,32 @@ impl GraphCommand {
         match self {
             Self::List => out.table(
                 &node.call(ListGraphs {}).await?,
-                ["NAME", "STATE", "MEMBERS", "ONLINE", "UPDATED", "ID"],
+                ["NAME", "KIND", "STATE", "HUB", "MEMBERS", "ONLINE", "ID"],
                 graph_row,
                 "No graphs yet. `roost status` shows the URL to paste into Logseq.",
             ),
+            Self::Rename { graph, name } => {
+                node.call(RenameGraph { graph, name }).await.map(|()| out.done("Renamed."))?
+            }
+            Self::Delete { graph } => {
+                node.call(DeleteGraph { graph }).await?;
+                out.done("Deleted. Its hub keeps it in the trash for 30 days, and members keep their copies.")
+            }
         }
     }
 }
 
-fn graph_row(graph: &GraphView) -> [String; 6] {
+fn graph_row(graph: &GraphView) -> [String; 7] {
     let state = match (graph.ready, graph.encrypted) {
+        _ if graph.rotation_pending => "new key pending",
         (false, _) => "uploading",
         (true, true) => "encrypted",
         (true, false) => "not encrypted",
     };
     let online = graph.members.iter().filter(|member| member.online).count();
-    let (members, updated) = (graph.members.len().to_string(), moment(graph.updated_at));
-    [graph.name.clone(), state.into(), members, online.to_string(), updated, graph.graph_id.to_string()]
+    let kind = if graph.kind == GraphKind::Folder { "folder" } else { "Logseq" };
+    let (name, hub, members) = (graph.name.clone(), graph.hub_name.clone(), graph.members.len().to_string());
+    [name, kind.into(), state.into(), hub, members, online.to_string(), graph.graph_id.to_string()]
 }
 
 impl MemberCommand {
@@ -50,8 +77,18 @@ impl MemberCommand {
                 |member| [member.email.clone(), member.role.as_str().into(), presence(member).into()],
                 "No members.",
             ),
+            Self::Add { graph, email, role } => {
+                out.show(&node.call(AddMember { graph, email, role }).await?, |change| told("is a member", change))
+            }
+            Self::Remove { graph, email } => {
+                out.show(&node.call(RemoveMember { graph, email }).await?, |change| told("was removed", change))
+            }
         }
     }
+}
+
+fn told(what: &str, change: &MemberChange) -> String {
+    format!("{} {what}. {}", change.email, change.notice.as_deref().unwrap_or_default()).trim_end().into()
 }
 
 pub async fn online(node: &Client, out: Output, graph: Option<String>) -> Result<()> {

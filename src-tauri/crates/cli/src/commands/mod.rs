@@ -1,6 +1,11 @@
+mod folders;
 mod graphs;
+mod hubs;
+mod keys;
 mod node;
 mod people;
+mod safekeeping;
+mod sharing;
 
 use anyhow::Result;
 use roost_node::local::Client;
@@ -13,7 +18,13 @@ pub enum Command {
     /// Run a node without a window
     Serve(ServeOptions),
     #[command(flatten)]
+    Folders(folders::Command),
+    #[command(flatten)]
     Remote(Remote),
+    #[command(flatten)]
+    Safekeeping(safekeeping::Command),
+    #[command(flatten)]
+    Sharing(sharing::Command),
 }
 
 /// The commands for a node that is already running.
@@ -21,6 +32,32 @@ pub enum Command {
 pub enum Remote {
     /// Show the running node and its addresses
     Status,
+    /// Show or change the settings
+    Config {
+        #[command(subcommand)]
+        command: Option<node::ConfigCommand>,
+    },
+    /// Make a single-use invitation to a hub, or to one of its graphs
+    Invite(hubs::InviteOptions),
+    /// The invitations that this device has made
+    #[command(subcommand)]
+    Invitation(hubs::InvitationCommand),
+    /// Join a hub with a roost:// link or a short code
+    Join(hubs::JoinOptions),
+    /// Joined and nearby hubs
+    #[command(subcommand)]
+    Hub(hubs::HubCommand),
+    /// Show this device's keys, or manage them and their password
+    Keys {
+        #[command(subcommand)]
+        command: Option<keys::KeysCommand>,
+    },
+    /// Each person's devices
+    #[command(subcommand)]
+    Device(people::DeviceCommand),
+    /// Logseq accounts and logins that ask to be let in
+    #[command(subcommand)]
+    Request(people::RequestCommand),
     /// The accounts on this hub
     #[command(subcommand)]
     User(people::UserCommand),
@@ -38,6 +75,9 @@ impl Command {
     pub async fn run(self, data: DataDir, out: Output) -> Result<()> {
         match self {
             Self::Serve(options) => node::serve(data, options).await,
+            Self::Folders(command) => command.run(data, out).await,
+            Self::Safekeeping(command) => command.run(data, out).await,
+            Self::Sharing(command) => command.run(data, out).await,
             Self::Remote(command) => command.run(&Client::connect(data)?, out).await,
         }
     }
@@ -47,6 +87,14 @@ impl Remote {
     async fn run(self, node: &Client, out: Output) -> Result<()> {
         match self {
             Self::Status => node::status(node, out).await,
+            Self::Config { command } => node::config(node, out, command).await,
+            Self::Invite(options) => options.run(node, out).await,
+            Self::Invitation(command) => command.run(node, out).await,
+            Self::Join(options) => options.run(node, out).await,
+            Self::Hub(command) => command.run(node, out).await,
+            Self::Keys { command } => keys::run(node, out, command).await,
+            Self::Device(command) => command.run(node, out).await,
+            Self::Request(command) => command.run(node, out).await,
             Self::User(command) => command.run(node, out).await,
             Self::Graph(command) => command.run(node, out).await,
             Self::Member(command) => command.run(node, out).await,

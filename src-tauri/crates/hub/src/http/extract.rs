@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::convert::Infallible;
+use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
 
 use axum::extract::{FromRequestParts, Query, RawPathParams};
@@ -97,16 +98,32 @@ impl FromRequestParts<Arc<Hub>> for Origin {
 
     async fn from_request_parts(parts: &mut Parts, hub: &Arc<Hub>) -> Result<Self, Infallible> {
         let peer = parts.extensions.get::<Peer>();
-        let is_proxied =
-            peer.is_some_and(|peer| hub.config.trusted_proxies.contains(&peer.address.ip().to_canonical()));
+        let is_proxied = peer.is_some_and(|peer| hub.is_proxy(peer));
         let header = |name: &str| Some(parts.headers.get(name)?.to_str().ok()?.split(',').next()?.trim());
         let forwarded = |name: &str| header(name).filter(|_| is_proxied);
-        let scheme = forwarded("x-forwarded-proto").filter(|scheme| *scheme == "https").unwrap_or("http");
+        let is_tls =
+            forwarded("x-forwarded-proto").map_or(peer.is_some_and(|peer| peer.is_tls), |scheme| scheme == "https");
+        let scheme = if is_tls { "https" } else { "http" };
         let named = forwarded("x-forwarded-host").or(header(HOST.as_str()));
         let named = named.filter(|host| !host.contains('@') && host.parse::<Authority>().is_ok()).map(String::from);
         let host = named.or(peer.map(|peer| peer.local_address.to_string())).unwrap_or_default();
         let is_path = |prefix: &&str| prefix.starts_with('/') && !prefix.contains(['?', '#', '"', '<', '>', ' ']);
         let prefix = forwarded("x-forwarded-prefix").filter(is_path).unwrap_or_default().trim_end_matches('/');
         Ok(Self(format!("{scheme}://{host}{prefix}")))
+    }
+}
+
+/// Where a request came from, looking through a trusted proxy.
+pub(crate) struct ClientIp(pub IpAddr);
+
+impl FromRequestParts<Arc<Hub>> for ClientIp {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, hub: &Arc<Hub>) -> Result<Self, Infallible> {
+        let Some(peer) = parts.extensions.get::<Peer>() else { return Ok(Self(Ipv4Addr::UNSPECIFIED.into())) };
+        // A proxy appends the address that it saw; whatever stands before that is the client's own claim.
+        let chain = parts.headers.get_all("x-forwarded-for").iter().next_back().filter(|_| hub.is_proxy(peer));
+        let forwarded = chain.and_then(|chain| chain.to_str().ok()?.rsplit(',').next()?.trim().parse().ok());
+        Ok(Self(forwarded.unwrap_or(peer.address.ip().to_canonical())))
     }
 }

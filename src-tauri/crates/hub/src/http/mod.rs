@@ -4,6 +4,7 @@ mod body;
 mod extract;
 mod server;
 mod socket;
+mod tls;
 
 use std::sync::Arc;
 
@@ -15,10 +16,11 @@ use axum::{Json, Router};
 use roost_protocol::ErrorBody;
 
 pub(crate) use body::{JsonBody, Unread, chunks, declared_length, read_body};
-pub(crate) use extract::{Origin, Params, Segments};
+pub(crate) use extract::{ClientIp, Origin, Params, Segments};
 pub(crate) use socket::{Conversation, End, Socket, Upgrade};
+pub(crate) use tls::Certificates;
 
-use crate::{Error, Hub, logseq};
+use crate::{Error, Hub, logseq, peers, sign_in};
 
 /// A router that can list its routes, so that a test can try every one as every kind of caller.
 #[derive(Default)]
@@ -43,12 +45,19 @@ impl Routes {
 }
 
 fn all_routes() -> Routes {
-    logseq::routes()
+    [peers::routes(), sign_in::routes()].into_iter().fold(logseq::routes(), |mut all, more| {
+        all.listed.extend(more.listed);
+        all.with(|router| router.merge(more.router))
+    })
 }
 
 /// Every method and path pattern that the hub serves.
 pub fn routes() -> Vec<(Method, &'static str)> {
     all_routes().listed
+}
+
+pub(crate) fn ok() -> Json<serde_json::Value> {
+    Json(serde_json::json!({ "ok": true }))
 }
 
 pub(crate) async fn not_found() -> Error {

@@ -72,7 +72,7 @@ pub(super) async fn set_role(State(hub): State<Arc<Hub>>, grant: Grant, path: Se
 }
 
 pub(super) async fn remove_member(State(hub): State<Arc<Hub>>, grant: Grant, path: Segments) -> Answer {
-    hub.remove_member(grant, path.id("user")).await.map(|()| ok())
+    hub.remove_member(grant, path.id("user"), false).await.map(|()| ok())
 }
 
 /// Someone who may not manage hears so, whatever they sent.

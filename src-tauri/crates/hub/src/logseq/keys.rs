@@ -22,8 +22,8 @@ pub(super) async fn set_user_keys(
     hub.set_user_keys(&caller, keys.clone()).await.map(|()| Json(keys))
 }
 
-pub(super) async fn public_key(State(hub): State<Arc<Hub>>, _: Caller, params: Params) -> Result<Json<Value>> {
-    let key = hub.public_key(params.get("email").unwrap_or_default().into()).await?;
+pub(super) async fn public_key(State(hub): State<Arc<Hub>>, caller: Caller, params: Params) -> Result<Json<Value>> {
+    let key = hub.public_key(caller, params.get("email").unwrap_or_default().into()).await?;
     Ok(Json(key.map_or(json!({}), |key| json!({ "public-key": key }))))
 }
 

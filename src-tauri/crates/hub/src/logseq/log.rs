@@ -29,14 +29,14 @@ pub(super) async fn pull(State(hub): State<Arc<Hub>>, grant: Grant, params: Para
     if since.is_none() {
         hub.note_cursor(&grant, head.t);
     }
-    let since = since.unwrap_or(0);
+    let (since, provenance) = (since.unwrap_or(0), params.get("provenance") == Some("true"));
     let envelope =
         serde_json::to_vec(&Reply::Pulled { head: head.clone(), txs: Vec::new() }).map_err(Error::storage)?;
     let (opening, closing) = envelope.split_at(envelope.len() - "]}".len());
     let entries = stream::try_unfold(since, move |cursor| {
         let (file, head) = (file.clone(), head.clone());
         async move {
-            let (page, mut json) = (file.log_page(cursor, head, PAGE_BYTES).await?, Vec::new());
+            let (page, mut json) = (file.log_page(cursor, head, PAGE_BYTES, provenance).await?, Vec::new());
             for entry in &page.entries {
                 json.extend((entry.t > since + 1).then_some(b','));
                 serde_json::to_writer(&mut json, entry).map_err(Error::storage)?;

@@ -7,16 +7,14 @@ mod log;
 mod snapshots;
 mod socket;
 
-use axum::Json;
 use axum::extract::Request;
 use axum::http::header::{self, HeaderValue};
 use axum::http::{Method, StatusCode};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
-use serde_json::{Value, json};
 
 use crate::Grant;
-use crate::http::{Routes, method_not_allowed, not_found};
+use crate::http::{Routes, method_not_allowed, not_found, ok};
 
 pub(crate) fn routes() -> Routes {
     Routes::default()
@@ -52,10 +50,6 @@ pub(crate) fn routes() -> Routes {
         .with(|router| {
             router.fallback(not_found).method_not_allowed_fallback(method_not_allowed).layer(middleware::from_fn(cors))
         })
-}
-
-fn ok() -> Json<Value> {
-    Json(json!({ "ok": true }))
 }
 
 /// Any origin may ask, since a token and never a cookie is what admits a request.

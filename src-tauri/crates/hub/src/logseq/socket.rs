@@ -78,7 +78,7 @@ impl Session<'_> {
         match if is_small { Request::parse(&message) } else { blocking(move || Request::parse(&message)).await } {
             Ok(Request::Hello) => self.send(Reply::Hello(self.sync.file.head())).await,
             Ok(Request::Ping) => self.send(Reply::Pong).await,
-            Ok(Request::Pull { since }) => self.pull(since).await,
+            Ok(Request::Pull { since, provenance }) => self.pull(since, provenance).await,
             Ok(Request::Batch(batch)) => self.submit(batch).await,
             Ok(Request::Presence { editing_block_uuid: Some(id) }) if id.len() > MAX_BLOCK_ID_BYTES => {
                 self.refuse("invalid request").await
@@ -92,12 +92,12 @@ impl Session<'_> {
         }
     }
 
-    async fn pull(&mut self, since: i64) -> Result<(), End> {
+    async fn pull(&mut self, since: i64, provenance: bool) -> Result<(), End> {
         let Ok(since) = u64::try_from(since) else { return self.refuse("invalid since").await };
         let head = self.sync.file.head();
         // Asked after the head was read, so nothing written after a removal can be in the answer.
         self.sync.hub.renew(&self.sync.grant).await?;
-        let page = self.sync.file.log_page(since, head.clone(), PAGE_BYTES).await?;
+        let page = self.sync.file.log_page(since, head.clone(), PAGE_BYTES, provenance).await?;
         let is_partial = page.end.t < head.t;
         self.send(Reply::Pulled { head: page.end, txs: page.entries }).await?;
         if is_partial { self.send_head().await } else { Ok(()) }
@@ -107,6 +107,7 @@ impl Session<'_> {
         let (hub, t_before) = (&self.sync.hub, batch.t_before);
         let reply = match hub.submit(&hub.renew(&self.sync.grant).await?, batch, Some(self.seat.id)).await {
             Ok(reply) => reply,
+            Err(Error::Forbidden) => return self.refuse("forbidden").await,
             // A reject would undo the edit and silence would strand it. After a close, the client sends it again.
             Err(fault) => return Err(self.explain(fault).await),
         };

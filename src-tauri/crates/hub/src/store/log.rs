@@ -49,14 +49,16 @@ pub(super) fn append(db: &Connection, mark: Mark, tx: &str, outliner_op: Option<
     Ok(())
 }
 
-pub(super) fn page(db: &Connection, since: u64, until: u64, bytes: usize) -> Result<Page> {
-    let mut query = db.prepare_cached("SELECT t, tx, outliner_op FROM log WHERE t > ? AND t <= ? ORDER BY t")?;
+pub(super) fn page(db: &Connection, since: u64, until: u64, bytes: usize, provenance: bool) -> Result<Page> {
+    let mut query =
+        db.prepare_cached("SELECT t, tx, outliner_op, at, author FROM log WHERE t > ? AND t <= ? ORDER BY t")?;
     let mut rows = query.query([since, until])?;
     let (mut entries, mut size) = (Vec::new(), 0);
     while size < bytes
         && let Some(row) = rows.next()?
     {
-        let entry = LogEntry { t: row.get(0)?, tx: row.get(1)?, outliner_op: row.get(2)? };
+        let (at, author) = if provenance { (row.get(3)?, row.get(4)?) } else { (None, None) };
+        let entry = LogEntry { t: row.get(0)?, tx: row.get(1)?, outliner_op: row.get(2)?, at, author };
         size += entry.tx.len() + size_of::<LogEntry>();
         entries.push(entry);
     }

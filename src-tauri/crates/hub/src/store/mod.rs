@@ -80,12 +80,12 @@ impl GraphFile {
     }
 
     /// The entries after `since` and up to `until`, or as many of them as make about `bytes`.
-    pub async fn log_page(&self, since: u64, until: Head, bytes: usize) -> Result<Page> {
+    pub async fn log_page(&self, since: u64, until: Head, bytes: usize, provenance: bool) -> Result<Page> {
         if since >= until.t {
             return Ok(Page { entries: Vec::new(), end: until });
         }
         let reader = self.log_reader.clone().lock_owned().await;
-        blocking(move || log::page(&reader, since, until.t, bytes)).await
+        blocking(move || log::page(&reader, since, until.t, bytes, provenance)).await
     }
 
     /// The graph as it was at `t`. Blocks, as does all use of the result.

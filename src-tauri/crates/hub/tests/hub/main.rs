@@ -2,19 +2,25 @@
 
 #![cfg(test)]
 
+mod access;
 mod assets;
 mod graphs;
+mod invitations;
 mod model;
+mod safekeeping;
+mod sign_in;
 mod snapshots;
 mod sockets;
+mod tls;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use roost_hub::{Clock, Config, Hub};
+use roost_hub::{Clock, Config, Hub, Settings};
 use roost_testing::Caller;
 use roost_testing::graph::{block, page};
+use serde_json::json;
 use tempfile::TempDir;
 
 const OPERATOR_SECRET: &str = "the operator's secret";
@@ -48,6 +54,28 @@ impl Setting {
         (self.ada.base, self.bo.base) = (self.url.clone(), self.url.clone());
     }
 
+    async fn user(&self, name: &str) -> Caller {
+        user(&self.hub, &self.url, name).await
+    }
+
+    /// A folder graph of Ada's. The hub checks no signature, so its keyring is empty.
+    async fn folder(&self, name: &str) -> String {
+        let (id, keyring) =
+            (uuid::Uuid::new_v4(), json!({ "after": 0, "versions": [], "epoch": 1, "device-keys": [] }));
+        self.ada
+            .post("/e2ee/user-keys", json!({ "public-key": "public", "encrypted-private-key": "private" }))
+            .await
+            .ok();
+        self.ada.post("/roost/v1/graphs", json!({ "id": id, "name": name, "keyring": keyring })).await.ok();
+        id.to_string()
+    }
+
+    async fn change_settings(&self, change: impl FnOnce(&mut Settings)) {
+        let mut settings = Settings::clone(&self.hub.settings());
+        change(&mut settings);
+        self.hub.set_settings(settings).await.unwrap();
+    }
+
     async fn id_of(&self, caller: &Caller) -> String {
         self.hub.authenticate(&caller.token).await.unwrap().user_id().unwrap().to_string()
     }
@@ -72,7 +100,7 @@ async fn start(directory: PathBuf, clock: Clock) -> (Arc<Hub>, String) {
             .unwrap();
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
-    hub.serve(listener);
+    hub.serve(listener).unwrap();
     (hub, url)
 }
 

@@ -1,5 +1,6 @@
-use roost_hub::{Change, Listener};
+use roost_hub::Listener;
 use serde::{Deserialize, Serialize};
+use tokio::sync::broadcast;
 use ts_rs::TS;
 use uuid::Uuid;
 
@@ -18,17 +19,21 @@ pub enum Event {
 
 pub struct Events {
     hub: Listener,
+    client: broadcast::Receiver<Option<Uuid>>,
 }
 
 impl Node {
     pub fn events(&self) -> Events {
-        Events { hub: self.hub.listen(None) }
+        Events { hub: self.hub.listen(None), client: self.client_config.changed.subscribe() }
     }
 }
 
 impl Events {
     pub async fn next(&mut self) -> Event {
-        let change: Change = self.hub.next().await;
-        change.subject().map_or(Event::Everything, |graph| Event::Graph { graph })
+        let subject = tokio::select! {
+            change = self.hub.next() => change.subject(),
+            graph = self.client.recv() => graph.ok().flatten(),
+        };
+        subject.map_or(Event::Everything, |graph| Event::Graph { graph })
     }
 }

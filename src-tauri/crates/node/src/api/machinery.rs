@@ -1,8 +1,11 @@
-//! Turns the table of calls into types, a dispatcher and TypeScript.
+//! Turns the tables of calls into types, a dispatcher and TypeScript.
 
-use std::collections::BTreeMap;
+use std::any::TypeId;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
+use futures_util::future::BoxFuture;
+use roost_client::PasswordFor;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -10,7 +13,7 @@ use ts_rs::{Config, TS, TypeVisitor};
 
 use crate::{Error, Node, Result};
 
-pub trait Call: Serialize + DeserializeOwned + TS + Send + 'static {
+pub trait Call: Clone + Serialize + DeserializeOwned + TS + Send + 'static {
     const NAME: &'static str;
     type Answer: Serialize + DeserializeOwned + TS + Send + 'static;
 
@@ -21,11 +24,25 @@ pub trait Call: Serialize + DeserializeOwned + TS + Send + 'static {
 #[derive(Debug, Serialize, Deserialize, TS)]
 pub struct Failure {
     pub message: String,
+    /// Set if the same call would work with a password.
+    pub needs: Option<Needs>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum Needs {
+    NewPassword,
+    Password,
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self { message: error.to_string() }
+        let needs = match error {
+            Error::Client(roost_client::Error::PasswordNeeded(PasswordFor::NewKeys)) => Some(Needs::NewPassword),
+            Error::Client(roost_client::Error::PasswordNeeded(_)) => Some(Needs::Password),
+            _ => None,
+        };
+        Self { message: error.to_string(), needs }
     }
 }
 
@@ -33,11 +50,11 @@ macro_rules! calls {
     ($($(#[$doc:meta])* $name:ident { $($field:ident: $kind:ty),* $(,)? } -> $answer:ty = $handler:path;)*) => {
         $(
             $(#[$doc])*
-            #[derive(serde::Serialize, serde::Deserialize, ts_rs::TS)]
+            #[derive(Clone, serde::Serialize, serde::Deserialize, ts_rs::TS)]
             #[serde(rename_all = "kebab-case")]
             pub struct $name { $(pub $field: $kind),* }
 
-            impl Call for $name {
+            impl $crate::api::Call for $name {
                 const NAME: &'static str = stringify!($name);
                 type Answer = $answer;
 
@@ -47,42 +64,53 @@ macro_rules! calls {
             }
         )*
 
-        impl crate::Node {
-            pub async fn call_by_name(
-                self: &std::sync::Arc<Self>,
-                name: &str,
-                arguments: serde_json::Value,
-            ) -> Result<serde_json::Value, Failure> {
-                Ok(match name {
-                    $(stringify!($name) => machinery::run_as::<$name>(self.clone(), arguments).await?,)*
-                    _ => Err(crate::Error::BadCall(format!("it has no call {name}")))?,
-                })
-            }
-        }
-
-        fn declare_calls(declarations: &mut machinery::Declarations) {
-            $(declarations.call::<$name>();)*
-        }
+        pub(in crate::api) const CALLS: &[$crate::api::machinery::Entry] = &[$($crate::api::machinery::Entry::of::<$name>()),*];
     };
 }
 
+/// One row of a table of calls.
+pub(super) struct Entry {
+    name: &'static str,
+    run: fn(Arc<Node>, Value) -> BoxFuture<'static, Result<Value>>,
+    declare: fn(&mut Declarations),
+}
+
+impl Entry {
+    pub const fn of<C: Call>() -> Self {
+        Self {
+            name: C::NAME,
+            run: |node, arguments| Box::pin(run_as::<C>(node, arguments)),
+            declare: Declarations::call::<C>,
+        }
+    }
+}
+
+impl Node {
+    pub async fn call_by_name(self: &Arc<Self>, name: &str, arguments: Value) -> Result<Value, Failure> {
+        let entry = super::TABLES.into_iter().flatten().find(|entry| entry.name == name);
+        Ok((entry.ok_or_else(|| Error::BadCall(format!("it has no call {name}")))?.run)(self.clone(), arguments)
+            .await?)
+    }
+}
+
 /// Runs on a task of its own, so that a caller who goes away leaves nothing half done.
-pub(super) async fn run_as<C: Call>(node: Arc<Node>, arguments: Value) -> Result<Value> {
+async fn run_as<C: Call>(node: Arc<Node>, arguments: Value) -> Result<Value> {
     let bad_call = |error: serde_json::Error| Error::BadCall(error.to_string());
     let call: C = serde_json::from_value(arguments).map_err(bad_call)?;
     let answer =
-        tokio::spawn(call.run(node)).await.map_err(|_| Error::Reported("Roost hit a fault; see its log".into()))?;
+        tokio::spawn(call.run(node)).await.map_err(|_| Error::Refused("Roost hit a fault; see its log".into()))?;
     serde_json::to_value(answer?).map_err(bad_call)
 }
 
-pub(super) struct Declarations {
+struct Declarations {
     config: Config,
     types: BTreeMap<String, String>,
     calls: String,
+    visited: HashSet<TypeId>,
 }
 
 impl Declarations {
-    pub fn call<C: Call>(&mut self) {
+    fn call<C: Call>(&mut self) {
         self.visit::<C>();
         self.visit::<C::Answer>();
         self.calls += &format!("  {0}: {{ takes: {0}; gives: {1} }};\n", C::NAME, C::Answer::name(&self.config));
@@ -91,11 +119,12 @@ impl Declarations {
 
 impl TypeVisitor for Declarations {
     fn visit<T: TS + 'static + ?Sized>(&mut self) {
+        if !self.visited.insert(TypeId::of::<T>()) {
+            return;
+        }
         if T::output_path().is_some() {
             let declaration = format!("{}export {}\n", T::docs().unwrap_or_default(), T::decl(&self.config));
-            if self.types.insert(T::ident(&self.config), declaration).is_some() {
-                return;
-            }
+            self.types.insert(T::ident(&self.config), declaration);
         }
         T::visit_dependencies(self);
         T::visit_generics(self);
@@ -105,8 +134,9 @@ impl TypeVisitor for Declarations {
 /// The contents of `ui/src/api/types.ts`.
 pub fn typescript() -> String {
     let config = Config::new().with_large_int("number");
-    let mut declarations = Declarations { config, types: BTreeMap::new(), calls: String::new() };
-    super::declare_calls(&mut declarations);
+    let mut declarations =
+        Declarations { config, types: BTreeMap::new(), calls: String::new(), visited: HashSet::new() };
+    super::TABLES.into_iter().flatten().for_each(|entry| (entry.declare)(&mut declarations));
     declarations.visit::<super::Event>();
     declarations.visit::<Failure>();
     let types: Vec<_> = declarations.types.into_values().collect();

@@ -27,6 +27,6 @@ impl Client {
         let response = sent.map_err(|_| Error::NotAnswering(self.data.path().into()))?;
         let answer: Result<C::Answer, Failure> =
             response.json().await.map_err(|error| Error::BadCall(error.to_string()))?;
-        answer.map_err(|failure| Error::Reported(failure.message))
+        answer.map_err(Error::Reported)
     }
 }

@@ -9,7 +9,7 @@ mod server;
 use serde::{Deserialize, Serialize};
 
 pub use client::Client;
-pub(crate) use server::{serve, withdraw};
+pub(crate) use server::serve;
 
 #[derive(Serialize, Deserialize)]
 struct Endpoint {

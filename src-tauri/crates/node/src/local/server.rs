@@ -13,7 +13,7 @@ use tokio::net::TcpListener;
 
 use super::Endpoint;
 use crate::api::Failure;
-use crate::{DataDir, Error, Node, Result};
+use crate::{Error, Node, Result};
 
 pub(crate) async fn serve(node: &Arc<Node>) -> Result<()> {
     let failed = || Error::io("open the port for commands");
@@ -33,10 +33,6 @@ pub(crate) async fn serve(node: &Arc<Node>) -> Result<()> {
         axum::serve(listener, router).with_graceful_shutdown(node.stopping.clone().cancelled_owned()).into_future(),
     );
     Ok(())
-}
-
-pub(crate) fn withdraw(data: &DataDir) {
-    let _ = std::fs::remove_file(data.local_api());
 }
 
 async fn require_secret(State(expected): State<Arc<str>>, request: Request, next: Next) -> Response {

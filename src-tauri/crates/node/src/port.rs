@@ -1,7 +1,7 @@
-//! The hub's port, and the addresses under which others reach it.
+//! The hub's port.
 
 use std::io;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 
 use socket2::{Domain, Socket, Type};
 use tokio::net::TcpListener;
@@ -35,21 +35,4 @@ fn bind(address: SocketAddr) -> io::Result<TcpListener> {
     socket.bind(&address.into())?;
     socket.listen(1024)?;
     TcpListener::from_std(socket.into())
-}
-
-/// The likeliest first. Loopback comes last, as it serves this computer only.
-pub(crate) fn reachable(bound: SocketAddr) -> Vec<SocketAddr> {
-    if !bound.ip().is_unspecified() {
-        return vec![bound];
-    }
-    let mut interfaces = if_addrs::get_if_addrs().unwrap_or_default();
-    interfaces.retain(|interface| {
-        !interface.is_loopback() && !interface.is_link_local() && (bound.is_ipv6() || interface.ip().is_ipv4())
-    });
-    let is_virtual =
-        |name: &str| ["docker", "br-", "virbr", "vmnet", "vEthernet"].iter().any(|prefix| name.starts_with(prefix));
-    interfaces
-        .sort_by_key(|interface| (!interface.is_oper_up(), is_virtual(&interface.name), interface.ip().is_ipv6()));
-    let ips = interfaces.iter().map(if_addrs::Interface::ip).chain([IpAddr::from(Ipv4Addr::LOCALHOST)]);
-    ips.map(|ip| SocketAddr::new(ip, bound.port())).collect()
 }

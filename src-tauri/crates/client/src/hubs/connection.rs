@@ -1,0 +1,128 @@
+//! Staying connected to one hub, wherever it moves.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use reqwest::Method;
+use roost_protocol::peer::{Push, State, Tokens};
+use tokio::time::{Instant, timeout};
+use tokio_util::sync::CancellationToken;
+
+use super::{Account, Hub, Link, Session};
+use crate::remote::{Remote, Socket};
+use crate::{Client, Error, Result};
+
+const FIRST_RETRY: Duration = Duration::from_millis(200);
+const SLOWEST_RETRY: Duration = Duration::from_secs(10);
+const RETRY_WHEN_REVOKED: Duration = Duration::from_secs(300);
+/// After this much quiet the hub is pinged, and after as much again it is taken for gone. A hub that changed its
+/// address, or a laptop that slept, gives no other sign.
+const QUIET: Duration = Duration::from_secs(6);
+const MAX_ADDRESSES: usize = 12;
+
+impl Client {
+    pub(super) async fn stay_connected(&self, hub: &Hub) {
+        let (mut pause, mut nearby) = (FIRST_RETRY, self.config.nearby.clone());
+        loop {
+            nearby.mark_unchanged();
+            let began = Instant::now();
+            let Err(error) = self.serve_session(hub).await;
+            if hub.is_connected() {
+                tracing::info!("lost {}: {error}", hub.name());
+                pause = if began.elapsed() > SLOWEST_RETRY { FIRST_RETRY } else { pause };
+            }
+            let link =
+                if let Error::Revoked = error { Link::Revoked } else { Link::Offline { reason: error.to_string() } };
+            let wait = if link == Link::Revoked { RETRY_WHEN_REVOKED } else { pause };
+            hub.online.lock().clear();
+            if hub.link.send_replace((link.clone(), None)).0 != link {
+                self.announce(None);
+            }
+            // Spread out, so that a hub that comes back is not met by all its peers at once.
+            let jitter = roost_crypto::random::<1>().map_or(0, |[byte]| u32::from(byte));
+            tokio::select! {
+                () = tokio::time::sleep(wait + wait * jitter / 1024) => {}
+                () = hub.retry_now.notified() => {}
+                Ok(()) = nearby.changed() => {}
+            }
+            pause = (pause * 2).min(SLOWEST_RETRY);
+        }
+    }
+
+    /// The hub closes the socket when the token expires, so reconnecting is also how the credential renews.
+    async fn serve_session(&self, hub: &Hub) -> Result<Infallible> {
+        let account = hub.account();
+        let remote = Remote::find(&self.addresses_to_try(&account), &Arc::new(account.hub.clone().into())).await?;
+        let form = [("grant_type", "refresh_token"), ("refresh_token", &account.secret)];
+        let tokens = remote.json::<Tokens>(remote.request(Method::POST, "/oauth2/token").form(&form)).await;
+        let tokens = tokens.map_err(|error| if error.is_refusal("invalid_grant") { Error::Revoked } else { error })?;
+        let session = Session { remote: remote.with_token(&tokens.id_token), ended: CancellationToken::new() };
+        let _end_on_return = session.ended.clone().drop_guard();
+
+        let mut socket = session.remote.socket("/roost/v1/state/socket").await?;
+        loop {
+            match next_push(&mut socket).await? {
+                Push::State(state) => self.take_state(hub, &session, *state).await?,
+                Push::Online { graph, online } => {
+                    hub.online.lock().insert(graph, online);
+                    self.announce(Some(graph));
+                }
+            }
+        }
+    }
+
+    pub(crate) fn addresses_to_try(&self, account: &Account) -> Vec<String> {
+        let announced = self.nearby_addresses(&account.hub).into_iter().filter(|_| !account.is_own);
+        distinct(account.addresses.iter().take(1).cloned().chain(announced).chain(account.addresses.clone()))
+    }
+
+    pub(crate) fn nearby_addresses(&self, hub: &str) -> Vec<String> {
+        let nearby = self.config.nearby.borrow();
+        nearby.iter().filter(|found| found.fingerprint == hub).flat_map(|found| found.addresses.clone()).collect()
+    }
+
+    async fn take_state(&self, hub: &Hub, session: &Session, state: State) -> Result<()> {
+        let account = {
+            let mut account = hub.account.lock();
+            account.hub_name.clone_from(&state.hub_name);
+            if let Some(own) = state.people.iter().find(|person| person.user == account.user).filter(|_| state.is_owner)
+            {
+                account.email.clone_from(&own.email);
+            }
+            if !account.is_own {
+                account.addresses =
+                    distinct([session.remote.address.clone()].into_iter().chain(state.addresses.clone()));
+            }
+            account.clone()
+        };
+        if let Err(error) = self.vault.put(&account.hub, &account).await {
+            tracing::warn!("cannot note the addresses of {}: {error}", account.hub_name);
+        }
+        hub.state.send_replace(Some(Arc::new(state)));
+        if !hub.is_connected() {
+            hub.link.send_replace((Link::Connected { address: session.remote.address.clone() }, Some(session.clone())));
+        }
+        hub.wake();
+        self.announce(None);
+        Ok(())
+    }
+}
+
+async fn next_push(socket: &mut Socket) -> Result<Push> {
+    let mut was_pinged = false;
+    loop {
+        match timeout(QUIET, socket.receive()).await {
+            Ok(Ok(Some(push))) => return Ok(push),
+            Ok(Ok(None)) => was_pinged = false,
+            Ok(Err(error)) => return Err(error),
+            Err(_) if was_pinged => return Err(Error::Unreachable("it stopped answering".into())),
+            Err(_) => was_pinged = socket.ping().await.map(|()| true)?,
+        }
+    }
+}
+
+fn distinct(addresses: impl Iterator<Item = String>) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    addresses.filter(|address| seen.insert(address.clone())).take(MAX_ADDRESSES).collect()
+}

@@ -1,0 +1,57 @@
+//! Speed and memory of whole nodes on loopback. Arguments pick parts by name; without any, all run.
+
+#![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used, reason = "a benchmark fails by panicking")]
+
+mod folders;
+mod safekeeping;
+mod sharing;
+
+use std::time::Duration;
+
+use roost_testing::Roost;
+
+#[tokio::main]
+async fn main() {
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let (mut table, is_wanted) =
+        (Table::default(), |part: &str| wanted.is_empty() || wanted.iter().any(|name| name == part));
+    if is_wanted("folders") {
+        folders::run(&mut table).await;
+    }
+    if is_wanted("safekeeping") {
+        safekeeping::run(&mut table).await;
+    }
+    if is_wanted("sharing") {
+        sharing::run(&mut table).await;
+    }
+    println!("\n| | Roost | Goal | Beside it |\n|---|---|---|---|\n{}", table.0.join("\n"));
+}
+
+#[derive(Default)]
+struct Table(Vec<String>);
+
+impl Table {
+    /// `beside` is a peer's figure from the same run, or empty.
+    fn row(&mut self, what: &str, measured: String, goal: &str, beside: &str) {
+        eprintln!("{what}: {measured}");
+        self.0.push(format!("| {what} | {measured} | {goal} | {beside} |"));
+    }
+}
+
+fn started() -> Roost {
+    let mut roost = Roost::stopped(env!("CARGO_BIN_EXE_roost"));
+    roost.start();
+    roost
+}
+
+/// `field` is `VmRSS` for now or `VmHWM` for the peak. Linux only.
+fn megabytes(pid: u32, field: &str) -> u64 {
+    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix(field));
+    line.and_then(|line| line.split_whitespace().nth(1)?.parse::<u64>().ok()).unwrap_or(0) / 1000
+}
+
+fn median_ms(mut times: Vec<Duration>) -> f64 {
+    times.sort();
+    times[times.len() / 2].as_secs_f64() * 1000.0
+}

@@ -1,0 +1,1 @@
+pub async fn run(_table: &mut crate::Table) {}
