@@ -6,6 +6,11 @@
 export type AddMember = { graph: string, email: string, role: Role | null, };
 
 /**
+ * Returns when the folder has been written for the first time.
+ */
+export type AddMirror = { graph: string, directory: string, credentials: Credentials | null, };
+
+/**
  * Makes the account unless it exists, and a token for it either way.
  */
 export type AddUser = { email: string, };
@@ -42,7 +47,38 @@ name: string | null,
 
 export type ApproveRequest = { request: string, "as-email": string | null, };
 
+export type AssetView = { "asset-id": string, title: string, 
+/**
+ * In an export. Its extension gives the type.
+ */
+path: string, size: number | null, };
+
+export type Backup = { path: string, "made-at": number, bytes: number, };
+
+export type BackupSchedule = { directory: string, keep: number, 
+/**
+ * Newest first.
+ */
+backups: Array<Backup>, 
+/**
+ * Why the last try failed, if it did.
+ */
+problem: string | null, };
+
 export type ChangePassword = { password: Password, "new-password": Password, };
+
+/**
+ * For a graph that this device's own keys do not open.
+ */
+export type Credentials = { 
+/**
+ * A member of a graph on this hub, whose stored key is to be used.
+ */
+email: string | null, server: OtherServer | null, 
+/**
+ * That account's.
+ */
+password: Password | null, };
 
 export type DeleteGraph = { graph: string, };
 
@@ -50,12 +86,34 @@ export type DenyRequest = { request: string, };
 
 export type DeviceView = { "device-id": string, name: string, email: string, "created-at": number, revoked: boolean, "this-device": boolean, };
 
+export type DiffLine = { change: LineChange, text: string, };
+
+/**
+ * Every line of a page, marked with what became of it between two moments. Without `to`, until now.
+ */
+export type DiffPage = { graph: string, page: string, from: Moment, to: Moment | null, credentials: Credentials | null, };
+
 /**
  * Says what to ask for again. It carries no state of its own, so none can go stale.
  */
 export type Event = { "about": "graph", graph: string, } | { "about": "everything" };
 
+/**
+ * `directory` is a full path.
+ */
+export type ExportGraph = { graph: string, directory: string, at: Moment | null, credentials: Credentials | null, };
+
 export type ExportKeys = Record<symbol, never>;
+
+export type Exported = { pages: number, assets: number, 
+/**
+ * The files that were not as they should be already.
+ */
+written: number, removed: number, 
+/**
+ * Where the files that the user had edited are now.
+ */
+"kept-aside": Array<string>, problems: Array<string>, };
 
 /**
  * An error as it crosses to a window or command.
@@ -66,15 +124,38 @@ export type Failure = { message: string,
  */
 needs: Needs | null, };
 
+export type Finding = { severity: Severity, subject: string, message: string, cure: string | null, };
+
+/**
+ * As base64, if it has up to 32 MiB.
+ */
+export type GetAsset = { graph: string, asset: string, credentials: Credentials | null, };
+
+export type GetBackups = Record<symbol, never>;
+
 export type GetGraph = { graph: string, };
+
+/**
+ * Newest first, starting at `until`: 50 unless `limit` says otherwise, and at most 10,000.
+ */
+export type GetHistory = { graph: string, page: string | null, until: Moment | null, limit: number | null, credentials: Credentials | null, };
 
 export type GetKeys = Record<symbol, never>;
 
 export type GetOverview = Record<symbol, never>;
 
+/**
+ * `page` is a name, a path or an id.
+ */
+export type GetPage = { graph: string, page: string, at: Moment | null, credentials: Credentials | null, };
+
 export type GetSettings = Record<symbol, never>;
 
+export type GetStorage = Record<symbol, never>;
+
 export type GraphKind = "logseq" | "folder";
+
+export type GraphStorage = { "graph-id": string, name: string, usage: Usage, };
 
 export type GraphView = { "graph-id": string, name: string, kind: GraphKind, "hub-id": string, "hub-name": string, "hosted-here": boolean, 
 /**
@@ -93,6 +174,16 @@ ready: boolean, "created-at": number,
  * Someone was removed, and no manager's device has changed the key yet.
  */
 "rotation-pending": boolean, problem: string | null, members: Array<MemberView>, };
+
+export type HistoryEntry = { t: number, at: number, 
+/**
+ * None if their account has been removed.
+ */
+email: string | null, 
+/**
+ * Logseq's word for it, such as `save-block`.
+ */
+operation: string | null, pages: Array<PageRef>, };
 
 export type HubView = { 
 /**
@@ -148,7 +239,11 @@ fingerprint: string | null, "kept-in": KeyPlace, "has-recovery-code": boolean, }
 
 export type LeaveHub = { hub: string, };
 
+export type LineChange = "same" | "removed" | "added";
+
 export type Link = { "state": "connecting" } | { "state": "connected", address: string, } | { "state": "offline", reason: string, } | { "state": "revoked" };
+
+export type ListAssets = { graph: string, credentials: Credentials | null, };
 
 export type ListGraphs = Record<symbol, never>;
 
@@ -156,7 +251,19 @@ export type ListHubs = Record<symbol, never>;
 
 export type ListInvitations = Record<symbol, never>;
 
+export type ListMirrors = Record<symbol, never>;
+
 export type ListNearby = Record<symbol, never>;
+
+/**
+ * The findings that cost nothing: stalled clients, failing backups, stopped mirrors.
+ */
+export type ListNotices = Record<symbol, never>;
+
+/**
+ * Pages by name, then journals, newest first.
+ */
+export type ListPages = { graph: string, at: Moment | null, credentials: Credentials | null, };
 
 /**
  * Everyone on this node's hub, and those who share a graph with this user on a joined one.
@@ -164,6 +271,20 @@ export type ListNearby = Record<symbol, never>;
 export type ListPeople = Record<symbol, never>;
 
 export type ListRequests = Record<symbol, never>;
+
+export type ListTrash = Record<symbol, never>;
+
+export type ListWork = Record<symbol, never>;
+
+/**
+ * The page that each block is on, as for presence.
+ */
+export type LocateBlocks = { graph: string, blocks: Array<string>, credentials: Credentials | null, };
+
+/**
+ * `path` is a new file, or a directory to put one in.
+ */
+export type MakeBackup = { path: string, password: Password, };
 
 export type MakeRecoveryCode = { password: Password, };
 
@@ -179,6 +300,16 @@ export type MemberView = { "user-id": string, email: string, role: Role, online:
  */
 editing: string | null, };
 
+export type MirrorState = { "state": "starting" } | { "state": "current" } | { "state": "stopped", reason: string, };
+
+export type MirrorView = { directory: string, "graph-id": string, "graph-name": string, state: MirrorState, "updated-at": number | null, 
+/**
+ * The latest since the node started.
+ */
+"kept-aside": Array<string>, problems: Array<string>, };
+
+export type Moment = { "t": number } | { "time": number };
+
 /**
  * A hub that announces itself on the network. Anyone can announce anything, so it is only a hint of where to try.
  */
@@ -187,6 +318,8 @@ export type Nearby = { name: string, fingerprint: string, addresses: Array<strin
 export type Needs = "new-password" | "password";
 
 export type NewUser = { "user-id": string, email: string, token: string, "expires-at": number, };
+
+export type OtherServer = { url: string, token: Password, };
 
 export type Overview = { version: string, "data-dir": string, name: string, 
 /**
@@ -201,6 +334,16 @@ fingerprint: string,
  * The node only hosts until it is given its password.
  */
 locked: boolean, };
+
+export type PageRef = { "page-id": string, name: string, };
+
+export type PageText = { page: PageView, markdown: string, };
+
+export type PageView = { "page-id": string, name: string, 
+/**
+ * In an export.
+ */
+path: string, journal: boolean, };
 
 /**
  * Serialisable, since it must cross from a window or command to the node, but never printable.
@@ -224,6 +367,11 @@ export type Recovery = { "recovery-code": string, };
 
 export type RemoveMember = { graph: string, email: string, };
 
+/**
+ * Its files stay.
+ */
+export type RemoveMirror = { directory: string, };
+
 export type RemoveUser = { email: string, };
 
 export type RenameGraph = { graph: string, name: string, };
@@ -240,6 +388,18 @@ id: string, kind: RequestKind, email: string | null, "email-verified": boolean, 
 export type RequestKind = "logseq-account" | "command-line" | "denied" | "approved-in-advance";
 
 /**
+ * Answers with what the owner should know now, if anything.
+ */
+export type RestoreFromTrash = { item: number, };
+
+/**
+ * Makes a new graph of an earlier state. The old one stays as it is.
+ */
+export type RestoreGraph = { graph: string, at: Moment, name: string | null, };
+
+export type RestoredGraph = { "graph-id": string, name: string, t: number, };
+
+/**
  * `device` is an id or the start of one, or a name.
  */
 export type RevokeDevice = { device: string, };
@@ -250,9 +410,55 @@ export type RevokeDevice = { device: string, };
 export type Role = "viewer" | "member" | "manager";
 
 /**
+ * Reads every database through, so ask only when the user does.
+ */
+export type RunDoctor = Record<symbol, never>;
+
+/**
+ * Makes the first backup before it returns.
+ */
+export type ScheduleBackups = { directory: string, keep: number | null, password: Password, };
+
+export type SearchHit = { page: PageView, 
+/**
+ * From 1. Zero is the page's name.
+ */
+line: number, text: string, };
+
+/**
+ * The lines that have every word of `query`, in any case: up to 200.
+ */
+export type SearchPages = { graph: string, query: string, credentials: Credentials | null, };
+
+/**
  * `value` is JSON, or text to be read as the setting's type. Null restores the default.
  */
 export type SetSetting = { name: string, value: JsonValue, };
+
+export type Severity = "fine" | "warning" | "problem";
+
+/**
+ * Those that were made stay.
+ */
+export type StopBackups = Record<symbol, never>;
+
+export type Storage = { 
+/**
+ * The bytes in the data directory, with the trash, the logs and the client's state.
+ */
+total: number, 
+/**
+ * Those hosted here.
+ */
+graphs: Array<GraphStorage>, };
+
+export type TrashItem = { id: number, kind: TrashKind, "graph-id": string | null, "graph-name": string | null, 
+/**
+ * An asset's name, or the e-mail of a key's holder.
+ */
+subject: string | null, "discarded-at": number, "expires-at": number, };
+
+export type TrashKind = "graph" | "contents" | "asset" | "user-keys" | "graph-key";
 
 /**
  * How far a key can be believed, least first.
@@ -269,6 +475,15 @@ export type TrustPerson = { email: string, fingerprint: string, hub: string | nu
 export type UnlockKeys = { password: Password, };
 
 /**
+ * In bytes.
+ */
+export type Usage = { 
+/**
+ * With their history.
+ */
+notes: number, assets: number, };
+
+/**
  * A user's RSA pair as Transit text, the private half under their password.
  */
 export type UserKeys = { "public-key": string, "encrypted-private-key": string, };
@@ -277,6 +492,14 @@ export type UserKeys = { "public-key": string, "encrypted-private-key": string, 
  * By its id, code or e-mail.
  */
 export type WithdrawInvitation = { invitation: string, };
+
+export type Work = { kind: WorkKind, "graph-id": string | null, done: number, 
+/**
+ * Zero until it is known.
+ */
+total: number, };
+
+export type WorkKind = "export" | "backup" | "examination";
 
 export type Calls = {
   GetOverview: { takes: GetOverview; gives: Overview };
@@ -312,4 +535,27 @@ export type Calls = {
   DeleteGraph: { takes: DeleteGraph; gives: null };
   AddMember: { takes: AddMember; gives: MemberChange };
   RemoveMember: { takes: RemoveMember; gives: MemberChange };
+  ExportGraph: { takes: ExportGraph; gives: Exported };
+  AddMirror: { takes: AddMirror; gives: Exported };
+  RemoveMirror: { takes: RemoveMirror; gives: null };
+  ListMirrors: { takes: ListMirrors; gives: Array<MirrorView> };
+  ListPages: { takes: ListPages; gives: Array<PageView> };
+  GetPage: { takes: GetPage; gives: PageText };
+  SearchPages: { takes: SearchPages; gives: Array<SearchHit> };
+  LocateBlocks: { takes: LocateBlocks; gives: Array<PageView | null> };
+  ListAssets: { takes: ListAssets; gives: Array<AssetView> };
+  GetAsset: { takes: GetAsset; gives: string };
+  GetHistory: { takes: GetHistory; gives: Array<HistoryEntry> };
+  DiffPage: { takes: DiffPage; gives: Array<DiffLine> };
+  RestoreGraph: { takes: RestoreGraph; gives: RestoredGraph };
+  ListTrash: { takes: ListTrash; gives: Array<TrashItem> };
+  RestoreFromTrash: { takes: RestoreFromTrash; gives: string | null };
+  MakeBackup: { takes: MakeBackup; gives: Backup };
+  ScheduleBackups: { takes: ScheduleBackups; gives: BackupSchedule | null };
+  StopBackups: { takes: StopBackups; gives: null };
+  GetBackups: { takes: GetBackups; gives: BackupSchedule | null };
+  GetStorage: { takes: GetStorage; gives: Storage };
+  RunDoctor: { takes: RunDoctor; gives: Array<Finding> };
+  ListNotices: { takes: ListNotices; gives: Array<Finding> };
+  ListWork: { takes: ListWork; gives: Array<Work> };
 };

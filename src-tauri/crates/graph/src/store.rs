@@ -34,6 +34,30 @@ pub trait Store {
     }
 }
 
+/// As much of a [`Store`] as reading takes.
+pub trait Lookup {
+    fn read(&self, id: Eid) -> Result<Entity, StoreError>;
+
+    /// By UUID or ident.
+    fn identify(&self, attribute: &str, value: &Value) -> Result<Option<Eid>, StoreError>;
+
+    fn sources(&self, id: Eid) -> Result<Vec<(Eid, Keyword)>, StoreError>;
+}
+
+impl<S: Store> Lookup for S {
+    fn read(&self, id: Eid) -> Result<Entity, StoreError> {
+        self.entity(id)
+    }
+
+    fn identify(&self, attribute: &str, value: &Value) -> Result<Option<Eid>, StoreError> {
+        self.find(&attribute.into(), value)
+    }
+
+    fn sources(&self, id: Eid) -> Result<Vec<(Eid, Keyword)>, StoreError> {
+        self.referrers(id)
+    }
+}
+
 /// A small graph without indexes: the model that real stores are tested against.
 #[derive(Clone, Debug, Default)]
 pub struct MemoryStore {

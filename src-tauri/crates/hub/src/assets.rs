@@ -98,10 +98,16 @@ impl Hub {
     }
 }
 
+pub(crate) fn all(db: &Connection, graph: Uuid) -> Result<Vec<Asset>> {
+    db.all("SELECT name, file, size, content_type FROM assets WHERE graph = ?", [graph], from_row)
+}
+
+fn from_row(row: &rusqlite::Row<'_>) -> rusqlite::Result<Asset> {
+    Ok(Asset { name: row.get(0)?, file: row.get(1)?, size: row.get(2)?, content_type: row.get(3)? })
+}
+
 fn by_name(db: &Connection, graph: Uuid, name: &str) -> Result<Option<Asset>> {
-    db.one("SELECT name, file, size, content_type FROM assets WHERE graph = ? AND name = ?", (graph, name), |row| {
-        Ok(Asset { name: row.get(0)?, file: row.get(1)?, size: row.get(2)?, content_type: row.get(3)? })
-    })
+    db.one("SELECT name, file, size, content_type FROM assets WHERE graph = ? AND name = ?", (graph, name), from_row)
 }
 
 pub(crate) fn put(edit: &Edit<'_>, graph: Uuid, asset: &Asset) -> Result<()> {

@@ -87,7 +87,7 @@ pub(crate) fn put_user_keys(edit: &mut Edit<'_>, user: Uuid, keys: &UserKeys) ->
     Ok(())
 }
 
-fn wrapped(db: &Connection, graph: Uuid, user: Uuid) -> Result<Option<String>> {
+pub(crate) fn wrapped(db: &Connection, graph: Uuid, user: Uuid) -> Result<Option<String>> {
     Ok(db
         .one("SELECT wrapped_key FROM members WHERE graph = ? AND user = ?", (graph, user), |row| row.get(0))?
         .flatten())

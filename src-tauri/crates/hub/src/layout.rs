@@ -36,7 +36,11 @@ impl Layout {
         self.graph(graph).join(format!("{file}.sqlite"))
     }
 
+    pub fn assets(&self, graph: Uuid) -> PathBuf {
+        self.graph(graph).join("assets")
+    }
+
     pub fn asset(&self, graph: Uuid, file: Uuid) -> PathBuf {
-        self.graph(graph).join("assets").join(file.to_string())
+        self.assets(graph).join(file.to_string())
     }
 }

@@ -12,7 +12,7 @@ use crate::catalog::{Edit, Queries};
 use crate::clock::DAY;
 use crate::{Hub, Result, store};
 
-const KEPT_FOR: Duration = DAY.saturating_mul(30);
+pub(crate) const KEPT_FOR: Duration = DAY.saturating_mul(30);
 
 /// The catalog stores this.
 #[derive(Clone, Debug, Serialize, Deserialize)]

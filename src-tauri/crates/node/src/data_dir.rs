@@ -34,8 +34,29 @@ impl DataDir {
         self.0.join("logs")
     }
 
+    pub(crate) fn backup_schedule(&self) -> PathBuf {
+        self.0.join("backups.json")
+    }
+
+    /// For a backup or restore that is under way.
+    pub(crate) fn staging(&self) -> PathBuf {
+        self.0.join("staging")
+    }
+
     pub(crate) fn local_api(&self) -> PathBuf {
         self.0.join("api.json")
+    }
+
+    /// One spelling of a path that exports or backups may go to.
+    pub(crate) fn outside(&self, path: &Path) -> Result<PathBuf> {
+        let problem = if !path.is_absolute() {
+            "is not a full path"
+        } else if resolved(path).starts_with(resolved(&self.0)) {
+            "is inside Roost's data directory. Choose a place outside it"
+        } else {
+            return Ok(resolved(path));
+        };
+        Err(Error::Refused(format!("{} {problem}", path.display())))
     }
 
     pub(crate) fn lock(&self) -> Result<Lock> {
@@ -66,4 +87,10 @@ impl DataDir {
     fn lock_file(&self) -> PathBuf {
         self.0.join("lock")
     }
+}
+
+/// Without links and dots, as far as it exists.
+fn resolved(path: &Path) -> PathBuf {
+    let resolve = |known: &Path| Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?));
+    path.ancestors().find_map(resolve).unwrap_or(path.into()).components().collect()
 }

@@ -29,6 +29,10 @@ pub enum Error {
     Hub(#[from] roost_hub::Error),
     #[error(transparent)]
     Client(#[from] roost_client::Error),
+    #[error(transparent)]
+    Logseq(roost_client::logseq::Error),
+    #[error(transparent)]
+    Backup(#[from] crate::backup::Error),
     /// A request that cannot be met as it stands.
     #[error("{0}")]
     Refused(String),
@@ -40,5 +44,11 @@ pub enum Error {
 impl Error {
     pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
         |source| Self::Io { action: action.into(), source }
+    }
+}
+
+impl From<roost_client::logseq::Error> for Error {
+    fn from(error: roost_client::logseq::Error) -> Self {
+        if let roost_client::logseq::Error::Client(error) = error { Self::Client(error) } else { Self::Logseq(error) }
     }
 }

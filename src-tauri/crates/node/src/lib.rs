@@ -2,13 +2,17 @@
 //! [`api`], one in process and the other through [`local`].
 
 pub mod api;
+pub mod backup;
 mod data_dir;
 mod discovery;
+pub mod doctor;
 mod error;
+mod hosted;
 pub mod local;
 mod options;
 mod port;
 mod process;
+mod work;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -34,6 +38,8 @@ pub struct Node {
     client_config: roost_client::Config,
     /// Empty while its keys are locked. The hub needs none, and runs meanwhile.
     client: OnceCell<Arc<Client>>,
+    backups: backup::Backups,
+    work: work::Board,
     stopping: CancellationToken,
     tasks: TaskTracker,
     _lock: data_dir::Lock,
@@ -63,7 +69,20 @@ impl Node {
             changed: broadcast::Sender::new(64),
         };
         let (client, stopping, tasks) = (OnceCell::new(), CancellationToken::new(), TaskTracker::new());
-        let node = Arc::new(Self { data, options, hub, address, client_config, client, stopping, tasks, _lock: lock });
+        let (backups, work) = (backup::Backups::default(), work::Board::new(client_config.changed.clone()));
+        let node = Arc::new(Self {
+            data,
+            options,
+            hub,
+            address,
+            client_config,
+            client,
+            backups,
+            work,
+            stopping,
+            tasks,
+            _lock: lock,
+        });
         if !node.options.no_discovery {
             node.tasks.spawn(discovery::run(node.clone(), found));
         }
@@ -75,6 +94,7 @@ impl Node {
             Ok(()) => {}
         }
         local::serve(&node).await?;
+        node.tasks.spawn(backup::keep_schedule(node.clone()));
         tracing::info!("Roost {} started on {address}", env!("CARGO_PKG_VERSION"));
         Ok(node)
     }
@@ -110,6 +130,8 @@ impl Node {
 
     async fn start_client(&self, password: Option<Password>) -> Result<Arc<Client>> {
         let client = Client::open(self.client_config.clone(), password).await?;
+        let hub = self.hub.clone();
+        client.set_host(Box::new(move |graph| hosted::source(hub.clone(), graph, None)));
         let addresses = self.hub.socket_addresses().last().map(ToString::to_string).into_iter().collect();
         let own = Nearby { name: self.hub.name(), fingerprint: self.hub.fingerprint().into(), addresses };
         let people = self.hub.people().await?;

@@ -44,6 +44,23 @@ impl Remote {
         )
     }
 
+    /// Any server of Logseq's protocol.
+    pub fn server(url: &str) -> Result<Self> {
+        let builder = reqwest::Client::builder();
+        // Without TLS, a proxy would see the token.
+        let builder = if url.starts_with("https://") { builder } else { builder.no_proxy().tls_certs_only([]) };
+        Self::new(url, url.into(), builder)
+    }
+
+    /// What to ask this server for in place of a URL that it gave, so that the token goes to no other.
+    pub fn path_of(&self, url: &str) -> Result<String> {
+        if let Some(path) = url.strip_prefix(&*self.base).filter(|path| path.starts_with('/')) {
+            return Ok(path.into());
+        }
+        let url = url::Url::parse(url).ok().filter(|url| url.path().starts_with('/'));
+        Ok(url.ok_or(Error::Garbled("it gave something else for a URL".into()))?[url::Position::BeforePath..].into())
+    }
+
     fn new(address: &str, base: String, builder: ClientBuilder) -> Result<Self> {
         let builder = builder
             .connect_timeout(CONNECT_TIMEOUT)

@@ -19,6 +19,7 @@ use crate::{Change, Error, Grant, Hub, Result};
 const PAGE_BYTES: usize = 4 << 20;
 /// Logseq hangs up after ten minutes without a message, and does not count pings.
 const KEEP_ALIVE: Duration = Duration::from_secs(240);
+const BEYOND_ANY_LOG: u64 = i32::MAX as u64;
 const MAX_BLOCK_ID_BYTES: usize = 256;
 const PARSED_IN_PLACE_BYTES: usize = 64 << 10;
 
@@ -76,7 +77,7 @@ impl Session<'_> {
         }
         let is_small = message.len() < PARSED_IN_PLACE_BYTES;
         match if is_small { Request::parse(&message) } else { blocking(move || Request::parse(&message)).await } {
-            Ok(Request::Hello) => self.send(Reply::Hello(self.sync.file.head())).await,
+            Ok(Request::Hello) => self.greet().await,
             Ok(Request::Ping) => self.send(Reply::Pong).await,
             Ok(Request::Pull { since, provenance }) => self.pull(since, provenance).await,
             Ok(Request::Batch(batch)) => self.submit(batch).await,
@@ -92,9 +93,21 @@ impl Session<'_> {
         }
     }
 
+    async fn greet(&mut self) -> Result<(), End> {
+        self.send(Reply::Hello(self.sync.file.head())).await?;
+        if self.sync.hub.was_rewound(&self.sync.grant).await? {
+            // A client that is ahead of the hub says nothing at all. A head beyond any log makes it pull, and so tell
+            // its cursor; the true head then overwrites that one.
+            self.socket.send(&Reply::Changed { t: BEYOND_ANY_LOG }).await?;
+            self.send_head().await?;
+        }
+        Ok(())
+    }
+
     async fn pull(&mut self, since: i64, provenance: bool) -> Result<(), End> {
         let Ok(since) = u64::try_from(since) else { return self.refuse("invalid since").await };
         let head = self.sync.file.head();
+        self.sync.hub.notice_if_ahead(&self.sync.grant, since, head.t);
         // Asked after the head was read, so nothing written after a removal can be in the answer.
         self.sync.hub.renew(&self.sync.grant).await?;
         let page = self.sync.file.log_page(since, head.clone(), PAGE_BYTES, provenance).await?;
@@ -105,6 +118,7 @@ impl Session<'_> {
 
     async fn submit(&mut self, batch: Batch) -> Result<(), End> {
         let (hub, t_before) = (&self.sync.hub, batch.t_before);
+        hub.notice_if_ahead(&self.sync.grant, t_before.try_into().unwrap_or(0), self.sync.file.head().t);
         let reply = match hub.submit(&hub.renew(&self.sync.grant).await?, batch, Some(self.seat.id)).await {
             Ok(reply) => reply,
             Err(Error::Forbidden) => return self.refuse("forbidden").await,

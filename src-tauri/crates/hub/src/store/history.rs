@@ -1,6 +1,6 @@
 use std::io::{Read, Seek, Write};
 
-use roost_graph::{Eid, Entity, Schema, snapshot};
+use roost_graph::{Checksummer, Eid, Entity, Schema, snapshot};
 use rusqlite::Connection;
 
 use super::codec::Codec;
@@ -15,10 +15,10 @@ const SORT_MEMORY: usize = 16 << 20;
 ///
 /// An entity was then what the first later entry overwrote, or else what it is now.
 pub struct Past {
-    db: Connection,
-    codec: Codec,
-    base: Schema,
-    mark: Mark,
+    pub(super) db: Connection,
+    pub(super) codec: Codec,
+    pub(super) base: Schema,
+    pub(super) mark: Mark,
 }
 
 impl Past {
@@ -31,6 +31,21 @@ impl Past {
         )?;
         let (codec, base) = Codec::load(&db)?;
         Ok(Self { db, codec, base, mark })
+    }
+
+    pub fn t(&self) -> u64 {
+        self.mark.t
+    }
+
+    /// Whether the entities have the checksum that the log says. `visit` sees each on the way.
+    pub(crate) fn verify(&self, mut visit: impl FnMut(&Entity)) -> Result<bool> {
+        let mut checksummer = Checksummer::new(|id| Ok(self.entity(id)?));
+        self.each_entity(|id, entity| {
+            visit(&entity);
+            checksummer.remember(id, &entity);
+            Ok(checksummer.add(&entity).map(drop)?)
+        })?;
+        Ok(checksummer.finish().to_string() == self.mark.checksum.to_string())
     }
 
     /// Empty if there was none.

@@ -10,7 +10,7 @@ use tempfile::{NamedTempFile, TempPath};
 use super::codec::Codec;
 use super::log::{self, Mark};
 use super::tables::{index, load_entity, save_entity};
-use super::{Author, FORMAT};
+use super::{Author, FORMAT, Past};
 use crate::{Error, Result};
 
 pub(crate) fn create_empty(scratch: &Path, author: Author) -> Result<TempPath> {
@@ -24,6 +24,26 @@ pub(crate) fn import(scratch: &Path, author: Author, rows: &impl Rows) -> Result
         Some(mut reader) => create(scratch, author, |db| copy_entities(db, &mut reader)),
         None => Ok(file),
     }
+}
+
+/// A graph that starts as another was, without its log.
+pub(crate) fn copy(scratch: &Path, author: Author, past: &Past) -> Result<TempPath> {
+    let mut schema = past.base.clone();
+    past.each_entity(|_, entity| {
+        schema.define(&entity);
+        Ok(())
+    })?;
+    create(scratch, author, |db| {
+        let mut attributes = past.db.prepare("SELECT id, name, declared FROM attributes")?;
+        for row in attributes.query_map([], |row| <(i64, String, Option<Vec<u8>>)>::try_from(row))? {
+            db.execute("INSERT INTO attributes (id, name, declared) VALUES (?, ?, ?)", row?)?;
+        }
+        past.each_entity(|id, entity| {
+            save_entity(db, &past.codec, id, &entity)?;
+            entity.datoms().iter().try_for_each(|datom| index(db, &past.codec, &schema, id, datom))
+        })?;
+        Ok(Mark { t: 0, ..past.mark })
+    })
 }
 
 fn create(scratch: &Path, author: Author, fill: impl FnOnce(&Connection) -> Result<Mark>) -> Result<TempPath> {

@@ -4,11 +4,13 @@
 //! of accounts or routes.
 
 mod batch;
+mod browse;
 mod codec;
 mod history;
 mod import;
 mod log;
 mod tables;
+mod timeline;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -19,9 +21,11 @@ use rusqlite::Connection;
 use tokio::sync::Mutex;
 
 pub(crate) use batch::Author;
+pub use browse::Browser;
 pub use history::Past;
-pub(crate) use import::{create_empty, import};
+pub(crate) use import::{copy, create_empty, import};
 pub(crate) use log::Page;
+pub use timeline::PageEdit;
 
 use crate::Result;
 use tables::State;

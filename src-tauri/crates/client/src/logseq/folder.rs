@@ -1,0 +1,144 @@
+//! The folder that is exported to. Only what its ledger vouches for is ever replaced or removed.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+use uuid::Uuid;
+
+use super::ledger::Ledger;
+use super::{Error, Exported, Result};
+
+const KEPT_ASIDE: &str = "kept-aside";
+/// Marks the file that stands in for one whose name a file of the user's has.
+const BESIDE: &str = " (from Logseq)";
+
+pub(super) struct Folder {
+    pub root: PathBuf,
+    ledger: Ledger,
+}
+
+impl Folder {
+    pub fn open(root: &Path, graph: Uuid) -> Result<Self> {
+        roost_disk::create_private_dir(root).map_err(Error::writing(root))?;
+        Ok(Self { root: root.into(), ledger: Ledger::open(root, graph)? })
+    }
+
+    /// Whether the file is there and was last written with this hash. It is not read.
+    pub fn has(&self, path: &str, hash: &str) -> bool {
+        [path.into(), beside(path)].iter().any(|path| {
+            self.ledger.hashes(path).is_some_and(|hashes| hashes[0] == hash) && self.root.join(path).is_file()
+        })
+    }
+
+    pub fn put_text(&mut self, path: &str, text: &str, report: &mut Exported) -> Result<()> {
+        let file = self.root.join(path);
+        let is_as_wanted = fs::metadata(&file).is_ok_and(|held| held.len() == text.len() as u64)
+            && fs::read(&file).is_ok_and(|held| held == text.as_bytes());
+        if is_as_wanted { Ok(()) } else { self.put(path, &mut text.as_bytes(), report).map(drop) }
+    }
+
+    /// Returns the hash of what it wrote.
+    pub fn put(&mut self, path: &str, content: &mut dyn Read, report: &mut Exported) -> Result<String> {
+        self.write(path, content, report).map_err(Error::writing(&self.root.join(path)))
+    }
+
+    /// Removes the files that Roost wrote and that are no longer wanted.
+    pub fn retain(&mut self, is_wanted: impl Fn(&str) -> bool, report: &mut Exported) -> Result<()> {
+        let is_stale = |path: &&String| !is_wanted(path) && !is_wanted(&path.replace(BESIDE, ""));
+        for path in self.ledger.paths().filter(is_stale).cloned().collect::<Vec<_>>() {
+            self.remove(&path, report).map_err(Error::writing(&self.root.join(&path)))?;
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, path: &str, content: &mut dyn Read, report: &mut Exported) -> io::Result<String> {
+        let directory = self.root.join(path.split('/').next().unwrap_or_default());
+        if !directory.is_dir() {
+            fs::create_dir(&directory)?;
+        }
+        let mut unfinished = tempfile::Builder::new().prefix(".roost-").suffix(".tmp").tempfile_in(directory)?;
+        let hash = copy_and_hash(content, &mut unfinished)?;
+        for (candidate, is_beside) in [(path.into(), false), (beside(path), true)] {
+            let (held, file) = (self.hash_of(&candidate)?, self.root.join(&candidate));
+            let ours = self.ledger.hashes(&candidate);
+            let is_replaceable = match (&held, ours) {
+                (Some(held), _) if *held == hash => return Ok(hash),
+                (Some(_), None) => continue,
+                (Some(held), Some(ours)) if ours.contains(held) => true,
+                (Some(_), Some(_)) => self.keep_aside(&candidate, report).map(|()| false)?,
+                (None, _) => false,
+            };
+            self.ledger.note(&candidate, Some(&hash))?;
+            if is_replaceable {
+                unfinished.persist(file)?
+            } else {
+                unfinished.persist_noclobber(file)?
+            };
+            report.written += 1;
+            if is_beside {
+                report.problems.push(format!("{path} is not Roost's and was left alone. See {candidate}"));
+            }
+            return Ok(hash);
+        }
+        report
+            .problems
+            .push(format!("{path} was not written, as files that are not Roost's are in its way. Move them"));
+        Ok(hash)
+    }
+
+    fn remove(&mut self, path: &str, report: &mut Exported) -> io::Result<()> {
+        match self.hash_of(path)? {
+            Some(held) if self.ledger.hashes(path).is_some_and(|ours| ours.contains(&held)) => {
+                fs::remove_file(self.root.join(path))?;
+                report.removed += 1;
+            }
+            Some(_) => self.keep_aside(path, report)?,
+            None => {}
+        }
+        self.ledger.note(path, None)
+    }
+
+    fn keep_aside(&self, path: &str, report: &mut Exported) -> io::Result<()> {
+        let (stem, extension) = path.rsplit_once('.').unwrap_or((path, ""));
+        let now = jiff::ZonedDateTime::now().strftime("%Y-%m-%d %H.%M.%S").to_string();
+        let mut aside = format!("{KEPT_ASIDE}/{stem} {now}.{extension}");
+        for number in 2.. {
+            if fs::symlink_metadata(self.root.join(&aside)).is_err() {
+                break;
+            }
+            aside = format!("{KEPT_ASIDE}/{stem} {now} {number}.{extension}");
+        }
+        let file = self.root.join(&aside);
+        file.parent().map_or(Ok(()), fs::create_dir_all)?;
+        fs::rename(self.root.join(path), file)?;
+        report.kept_aside.push(aside);
+        Ok(())
+    }
+
+    /// A link or a directory has a hash that nothing else has.
+    fn hash_of(&self, path: &str) -> io::Result<Option<String>> {
+        let file = self.root.join(path);
+        match fs::symlink_metadata(&file) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Ok(metadata) if !metadata.is_file() => Ok(Some("not a file".into())),
+            _ => copy_and_hash(&mut File::open(file)?, &mut io::sink()).map(Some),
+        }
+    }
+}
+
+fn beside(path: &str) -> String {
+    let (stem, extension) = path.rsplit_once('.').unwrap_or((path, ""));
+    format!("{stem}{BESIDE}.{extension}")
+}
+
+/// SHA-256, which is also what Logseq notes of an asset.
+fn copy_and_hash(from: &mut dyn Read, to: &mut dyn Write) -> io::Result<String> {
+    let (mut hasher, mut buffer) = (Sha256::new(), [0; 32 << 10]);
+    while let length @ 1.. = from.read(&mut buffer)? {
+        hasher.update(&buffer[..length]);
+        to.write_all(&buffer[..length])?;
+    }
+    Ok(hex::encode(hasher.finalize()))
+}

@@ -1,0 +1,203 @@
+//! Any server that speaks Logseq's protocol, a joined hub among them.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Seek, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use flate2::bufread::GzDecoder;
+use futures_util::future::BoxFuture;
+use parking_lot::Mutex;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use reqwest::Method;
+use roost_crypto::{Key, KeyPair};
+use roost_disk::blocking;
+use roost_protocol::logseq::{GraphList, ListedGraph, SnapshotOffer, UserKeys, WrappedGraphKey};
+use roost_protocol::socket::{Head, LogEntry, Reply, Request};
+use serde::Deserialize;
+use tokio::runtime::Handle;
+use uuid::Uuid;
+
+use super::replica::Replica;
+use super::{Error, Look, Result, Source};
+use crate::remote::{Remote, Socket};
+use crate::{Password, PasswordFor};
+
+/// Beyond any log, so that a pull gives the head alone.
+const FAR_AHEAD: u64 = 1 << 52;
+/// After this much quiet the server is pinged, and after as much again it is taken for gone.
+const QUIET: Duration = Duration::from_secs(30);
+
+#[derive(Clone)]
+pub struct Server(Remote);
+
+impl From<Remote> for Server {
+    fn from(remote: Remote) -> Self {
+        Self(remote)
+    }
+}
+
+impl Server {
+    pub fn new(url: &str, token: &Password) -> Result<Self> {
+        let is_plain_address = |url: url::Url| {
+            matches!(url.scheme(), "http" | "https") && url.query().is_none() && url.username().is_empty()
+        };
+        if !url::Url::parse(url).is_ok_and(is_plain_address) {
+            return Err(Error::Refused("a server's URL must look like https://sync.example.org".into()));
+        }
+        Ok(Self(Remote::server(url)?.with_token(token.expose())))
+    }
+
+    /// By id or name.
+    pub async fn graph(&self, wanted: &str) -> Result<ListedGraph> {
+        let mut graphs = self.0.get::<GraphList>("/graphs").await.map_err(explain)?.graphs;
+        graphs.retain(|graph| graph.graph_name == wanted || Uuid::try_parse(wanted) == Ok(graph.graph_id));
+        match (graphs.pop(), graphs.is_empty()) {
+            (Some(graph), true) => Ok(graph),
+            (Some(_), false) => Err(Error::Refused(format!("several graphs there are called {wanted:?}. Give the id"))),
+            (None, _) => Err(Error::Refused(format!("that account has no graph {wanted:?} on that server"))),
+        }
+    }
+
+    pub async fn key(&self, graph: Uuid, password: Option<Password>) -> Result<Key> {
+        let wrapped: WrappedGraphKey = self.0.get(&format!("/e2ee/graphs/{graph}/aes-key")).await?;
+        let keys = serde_json::from_value(self.0.get("/e2ee/user-keys").await?).ok();
+        unlock_graph_key(keys, wrapped.encrypted_aes_key, password).await
+    }
+
+    pub fn source(self, graph: Uuid) -> Arc<dyn Source> {
+        let (replica, t, socket) = Default::default();
+        Arc::new(Followed { remote: self.0, graph, runtime: Handle::current(), replica, t, socket })
+    }
+}
+
+/// A graph's key, from what a server stores for one account.
+pub async fn unlock_graph_key(
+    keys: Option<UserKeys>,
+    wrapped: Option<String>,
+    password: Option<Password>,
+) -> Result<Key> {
+    let (keys, wrapped) = keys.zip(wrapped).ok_or(Error::NoKey)?;
+    let password = password.ok_or(crate::Error::PasswordNeeded(PasswordFor::ExistingKeys))?;
+    match blocking(move || KeyPair::unlock(&keys.encrypted_private_key, password.expose())?.unwrap_key(&wrapped)).await
+    {
+        Err(roost_crypto::Error::WrongPassword) => Err(Error::WrongPassword),
+        key => Ok(key.map_err(crate::Error::Crypto)?),
+    }
+}
+
+fn explain(error: crate::Error) -> Error {
+    match error {
+        crate::Error::Refused { status: 401, .. } => {
+            Error::Refused("the server does not accept the token. It may have expired; get a new one".into())
+        }
+        crate::Error::Refused { status: 403, .. } => Error::Gone,
+        error => error.into(),
+    }
+}
+
+#[derive(Deserialize)]
+struct Pulled {
+    t: u64,
+    txs: Vec<LogEntry>,
+}
+
+struct Followed {
+    remote: Remote,
+    graph: Uuid,
+    runtime: Handle,
+    replica: Mutex<Option<Replica>>,
+    /// The replica's, for use while that is locked.
+    t: AtomicU64,
+    socket: tokio::sync::Mutex<Option<Socket>>,
+}
+
+impl Followed {
+    fn pull(&self, since: u64) -> Result<Pulled> {
+        self.runtime.block_on(self.remote.get(&format!("/sync/{}/pull?since={since}", self.graph))).map_err(explain)
+    }
+
+    fn download(&self, path: &str) -> Result<File> {
+        let mut response = self.runtime.block_on(self.remote.fetch(self.remote.request(Method::GET, path)))?;
+        let mut file = tempfile::tempfile()?;
+        while let Some(chunk) = self.runtime.block_on(response.chunk()).map_err(|error| self.remote.failure(&error))? {
+            file.write_all(&chunk)?;
+        }
+        file.rewind()?;
+        Ok(file)
+    }
+
+    fn load(&self) -> Result<Replica> {
+        // Only Roost says which `t` its snapshot stands at. Elsewhere, a head that stood still meanwhile does.
+        for _ in 0..5 {
+            let t = self.pull(FAR_AHEAD)?.t;
+            let path = format!("/sync/{}/snapshot/download", self.graph);
+            let offer: SnapshotOffer = self.runtime.block_on(self.remote.get(&path))?;
+            let mut stream = BufReader::new(self.download(&self.remote.path_of(&offer.url)?)?);
+            if offer.t.is_some() || self.pull(FAR_AHEAD)?.t == t {
+                let t = offer.t.unwrap_or(t);
+                return match stream.fill_buf()? {
+                    [0x1F, 0x8B, ..] => Replica::from_snapshot(GzDecoder::new(stream), t),
+                    _ => Replica::from_snapshot(stream, t),
+                };
+            }
+        }
+        Err(Error::Unreadable("it was edited during each of five downloads. Try again in a quiet moment".into()))
+    }
+
+    async fn wait(&self) -> crate::Result<()> {
+        let mut held = self.socket.lock().await;
+        let socket = match &mut *held {
+            Some(socket) => socket,
+            None => {
+                let mut socket = self.remote.socket(&format!("/sync/{}", self.graph)).await?;
+                socket.send(&serde_json::json!({ "type": "hello", "client": "Roost" })).await?;
+                held.insert(socket)
+            }
+        };
+        let mut was_pinged = false;
+        loop {
+            match tokio::time::timeout(QUIET, socket.receive()).await {
+                Ok(Ok(Some(Reply::Hello(Head { t, .. }) | Reply::Changed { t })))
+                    if t != self.t.load(Ordering::Relaxed) =>
+                {
+                    return Ok(());
+                }
+                Ok(reply) => was_pinged = reply.map(|_| false)?,
+                Err(_) if was_pinged => return Err(crate::Error::Unreachable("it stopped answering".into())),
+                Err(_) => was_pinged = socket.send(&Request::Ping).await.map(|()| true)?,
+            }
+        }
+    }
+}
+
+impl Source for Followed {
+    fn read(&self, look: Look<'_>) -> Result<()> {
+        let mut held = self.replica.lock();
+        // Taken out, so that one which fails half-way is not used again.
+        let mut caught_up = None;
+        if let Some(mut replica) = held.take() {
+            let pulled = self.pull(replica.t)?;
+            if pulled.t >= replica.t {
+                let changes = pulled.txs.iter().map(|entry| replica.apply(entry)).collect::<Result<Vec<_>>>();
+                caught_up = changes.ok().map(|changes| (replica, Some(changes.concat())));
+            }
+        }
+        let (replica, changes) = caught_up.map_or_else(|| self.load().map(|replica| (replica, None)), Ok)?;
+        self.t.store(replica.t, Ordering::Relaxed);
+        look(held.insert(replica), changes.as_deref())
+    }
+
+    fn asset(&self, name: &str) -> Result<Option<File>> {
+        const KEPT: &percent_encoding::AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.');
+        match self.download(&format!("/assets/{}/{}", self.graph, utf8_percent_encode(name, KEPT))) {
+            Err(Error::Client(crate::Error::Refused { status: 400 | 404, .. })) => Ok(None),
+            file => file.map(Some),
+        }
+    }
+
+    fn changed(&self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async { self.wait().await.map_err(explain) })
+    }
+}

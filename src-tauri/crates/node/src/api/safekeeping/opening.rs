@@ -1,0 +1,132 @@
+//! From a call's words to a graph that can be read.
+
+use roost_client::PasswordFor;
+use roost_client::logseq::{self, Notebook, Place, Server};
+use roost_disk::blocking;
+use roost_hub::{Caller, Grant};
+use roost_protocol::Millis;
+use roost_protocol::peer::GraphKind;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::api::graphs::Found;
+use crate::{Error, Node, Password, Result, hosted};
+
+/// For a graph that this device's own keys do not open.
+#[derive(Clone, Default, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub struct Credentials {
+    /// A member of a graph on this hub, whose stored key is to be used.
+    pub email: Option<String>,
+    pub server: Option<OtherServer>,
+    /// That account's.
+    pub password: Option<Password>,
+}
+
+#[derive(Clone, Serialize, Deserialize, TS)]
+pub struct OtherServer {
+    pub url: String,
+    pub token: Password,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum Moment {
+    /// Just after this entry of the log. Zero is the graph as it was uploaded.
+    T(u64),
+    Time(Millis),
+}
+
+pub(super) struct Opened {
+    pub notebook: Notebook,
+    pub name: String,
+    pub place: Place,
+}
+
+impl Node {
+    pub(super) async fn open_notebook(&self, graph: &str, credentials: Option<Credentials>) -> Result<Opened> {
+        let Credentials { email, server, password } = credentials.unwrap_or_default();
+        if let Some(OtherServer { url, token }) = server {
+            let server = Server::new(&url, &token)?;
+            let graph = server.graph(graph).await?;
+            let key = if graph.is_encrypted { Some(server.key(graph.graph_id, password).await?) } else { None };
+            let notebook = Notebook::new(graph.graph_id, server.source(graph.graph_id), key);
+            return Ok(Opened { notebook, name: graph.graph_name, place: Place::Server { url, token } });
+        }
+        let graph = self.find_logseq_graph(graph).await?;
+        if graph.hosted.is_none() || (graph.is_encrypted && email.is_none()) {
+            return self.open_as_member(graph, email).await;
+        }
+        let grant = self.hub.authorize(&Caller::Operator, graph.id).await?;
+        let mut key = None;
+        if let Some(email) = email {
+            let (keys, wrapped) = self.hub.member_keys(&grant, &email).await?;
+            if graph.is_encrypted {
+                key = Some(logseq::unlock_graph_key(keys, wrapped, password).await?);
+            }
+        }
+        let notebook = Notebook::new(graph.id, hosted::source(self.hub.clone(), graph.id, None), key);
+        Ok(Opened { notebook, name: graph.name, place: Place::Here })
+    }
+
+    /// The same graph as it was, if a moment is given.
+    pub(super) async fn notebook_at(&self, opened: &Opened, at: Option<Moment>) -> Result<Notebook> {
+        let Some(moment) = at else { return Ok(opened.notebook.clone()) };
+        let grant = self.history_of(opened).await?;
+        let t = self.t_of(&grant, moment).await?;
+        Ok(opened.notebook.clone().with_source(hosted::source(self.hub.clone(), grant.graph.id, Some(t))))
+    }
+
+    pub(super) async fn history_of(&self, opened: &Opened) -> Result<Grant> {
+        let Place::Here = opened.place else { return Err(hosted_elsewhere(&opened.name)) };
+        Ok(self.hub.authorize(&Caller::Operator, opened.notebook.graph).await?)
+    }
+
+    pub(super) async fn t_of(&self, grant: &Grant, moment: Moment) -> Result<u64> {
+        let present = self.hub.past(grant, u64::MAX).await?;
+        let problem = match moment {
+            Moment::T(t) if t <= present.t() => return Ok(t),
+            Moment::T(_) => format!("its last change is number {}", present.t()),
+            Moment::Time(at) => match blocking(move || present.t_at(at)).await? {
+                Some(t) => return Ok(t),
+                None => "it came to this hub later".into(),
+            },
+        };
+        Err(Error::Refused(format!("{:?} has no such moment: {problem}. See `roost history`", grant.graph.name)))
+    }
+
+    pub(super) async fn find_logseq_graph(&self, wanted: &str) -> Result<Found> {
+        let graph = self.find_graph(wanted).await?;
+        match graph.kind {
+            GraphKind::Logseq => Ok(graph),
+            GraphKind::Folder => Err(Error::Refused(format!(
+                "{:?} is a folder already. `roost folder link` gives a copy of it",
+                graph.name
+            ))),
+        }
+    }
+
+    async fn open_as_member(&self, graph: Found, email: Option<String>) -> Result<Opened> {
+        let needs_account = || {
+            let cure = "Name a member with --as EMAIL, and give their Logseq password";
+            Error::Refused(format!("{:?} is encrypted, and this device has no key for it. {cure}", graph.name))
+        };
+        let client = self.client()?;
+        let (hub, _) = graph.as_member().map_err(|_| needs_account())?;
+        if email.is_some_and(|email| !email.eq_ignore_ascii_case(&hub.email())) {
+            let cure = "Leave it out, or give that account's token and --server";
+            return Err(Error::Refused(format!("--as is for graphs that this node hosts. {cure}")));
+        }
+        let notebook = match client.notebook(&hub, graph.id).await {
+            Err(logseq::Error::Client(roost_client::Error::PasswordNeeded(PasswordFor::NewKeys))) => {
+                return Err(needs_account());
+            }
+            notebook => notebook?,
+        };
+        Ok(Opened { notebook, name: graph.name, place: Place::of(&hub) })
+    }
+}
+
+pub(super) fn hosted_elsewhere(name: &str) -> Error {
+    Error::Refused(format!("the history of {name:?} is on the computer that hosts it. Run this there"))
+}

@@ -1,0 +1,112 @@
+//! Backups: all of a node but its unlocked key and its logs, as one encrypted file.
+//!
+//! `archive` decides what goes in and in which order, `envelope` encrypts it, `schedule` does that daily, and `restore`
+//! makes a data directory of it again.
+
+mod archive;
+mod envelope;
+mod restore;
+mod schedule;
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use roost_disk::blocking;
+use roost_protocol::Millis;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+pub(crate) use archive::databases;
+pub(crate) use envelope::Recipient;
+pub use restore::{Access, Restored, restore};
+pub use schedule::BackupSchedule;
+pub(crate) use schedule::keep_schedule;
+
+use crate::work::WorkKind;
+use crate::{Node, Password};
+
+/// Each message gives the cause, and the cure where there is one.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("the password is wrong. It is the one that was given when this backup, or its schedule, was made")]
+    WrongPassword,
+    #[error("that file is not a Roost backup")]
+    Foreign,
+    #[error("the backup is damaged or cut short, so nothing was restored. Use another copy, or an earlier backup")]
+    Damaged,
+    #[error("that was written by a newer Roost (format {0}; this one reads up to {known}). Update Roost", known = envelope::FORMAT)]
+    Newer(u32),
+    #[error("the disk that holds {0} is full, so nothing was changed. Free some space there and try again")]
+    DiskFull(PathBuf),
+    #[error("cannot use {path}: {source}")]
+    Io { path: PathBuf, source: io::Error },
+    #[error(transparent)]
+    Crypto(#[from] roost_crypto::Error),
+}
+
+impl Error {
+    /// One of these that had to pass through a reader or writer comes out as it went in.
+    fn at(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |error| match error.downcast() {
+            Ok(own) => own,
+            Err(source) if roost_disk::is_disk_full(&source) => Self::DiskFull(path.into()),
+            Err(source) => Self::Io { path: path.into(), source },
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub struct Backup {
+    pub path: PathBuf,
+    pub made_at: Millis,
+    pub bytes: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Backups {
+    /// One at a time, as they share the staging directory.
+    turn: tokio::sync::Mutex<()>,
+    last_failure: parking_lot::Mutex<Option<String>>,
+}
+
+impl Node {
+    /// `path` is a new file, or a directory to put one in.
+    pub(crate) async fn back_up_once(&self, path: PathBuf, password: Password) -> crate::Result<Backup> {
+        let path = self.data.outside(&path)?;
+        let path = if path.is_dir() { path.join(self.backup_name("manual")) } else { path };
+        self.back_up(path, Recipient::new(password).await?).await
+    }
+
+    async fn back_up(&self, path: PathBuf, recipient: Recipient) -> crate::Result<Backup> {
+        let _turn = self.backups.turn.lock().await;
+        if path.exists() {
+            return Err(crate::Error::Refused(format!("{} exists. Choose another name", path.display())));
+        }
+        let (data, work, made_at) = (self.data.clone(), self.work.begin(WorkKind::Backup, None), now());
+        let write = move || {
+            let bytes = archive::write(&data, &path, &recipient, &|done, total| work.advance(done, total))?;
+            Ok(Backup { path, made_at, bytes })
+        };
+        blocking(write).await
+    }
+
+    /// Has the hub's identity in it, so that several nodes can share a directory.
+    fn backup_prefix(&self, kind: &str) -> String {
+        format!(
+            "roost-{}-{kind}-",
+            self.hub.fingerprint().chars().filter(char::is_ascii_alphanumeric).take(8).collect::<String>()
+        )
+    }
+
+    fn backup_name(&self, kind: &str) -> String {
+        format!("{}{}", self.backup_prefix(kind), jiff::Timestamp::now().strftime(NAME_ENDING))
+    }
+}
+
+/// In UTC.
+const NAME_ENDING: &str = "%Y-%m-%d-%H%M%S.backup";
+
+pub(crate) fn now() -> Millis {
+    jiff::Timestamp::now().as_millisecond()
+}

@@ -1,0 +1,108 @@
+//! Looks for what is wrong, and says what to do about it. It changes nothing.
+
+mod network;
+mod storage;
+
+use roost_client::logseq::MirrorState;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{DataDir, Error, Node, Result};
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct Finding {
+    pub severity: Severity,
+    pub subject: String,
+    pub message: String,
+    pub cure: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum Severity {
+    Fine,
+    Warning,
+    Problem,
+}
+
+fn fine(subject: &str, message: impl Into<String>) -> Finding {
+    Finding { severity: Severity::Fine, subject: subject.into(), message: message.into(), cure: None }
+}
+
+fn warning(subject: &str, message: impl Into<String>, cure: impl Into<String>) -> Finding {
+    Finding { severity: Severity::Warning, cure: Some(cure.into()), ..fine(subject, message) }
+}
+
+fn problem(subject: &str, message: impl Into<String>, cure: impl Into<String>) -> Finding {
+    Finding { severity: Severity::Problem, ..warning(subject, message, cure) }
+}
+
+/// What can be told without a running node, since a damaged one may not start.
+pub async fn examine_stopped(data: DataDir) -> Result<Vec<Finding>> {
+    if !data.hub().exists() {
+        return Err(Error::NotRunning(data.path().into()));
+    }
+    let mut findings = storage::examine_databases(data).await?;
+    let message = "no Roost is running on this directory, so only its databases were checked";
+    findings.push(problem("node", message, "Start one with `roost serve`, or open the app"));
+    Ok(findings)
+}
+
+impl Node {
+    /// Reads every database through.
+    pub(crate) async fn examine(&self) -> Result<Vec<Finding>> {
+        let mut findings = self.examine_storage().await?;
+        findings.extend([self.examine_port().await, self.examine_discovery()]);
+        findings.extend(self.examine_links());
+        findings.extend(self.notices().await?);
+        Ok(findings)
+    }
+
+    /// What is known without looking.
+    pub(crate) async fn notices(&self) -> Result<Vec<Finding>> {
+        let (mut findings, graphs) = (vec![self.examine_backups().await], self.hub.graphs().await?);
+        for stall in self.hub.stalls() {
+            let Some(graph) = graphs.iter().find(|graph| graph.id == stall.graph) else { continue };
+            let message = format!(
+                "{}'s Logseq has stopped syncing {:?}: it was at change {}, and the hub, as after a restore, at {}",
+                stall.email, graph.name, stall.client_t, stall.hub_t
+            );
+            let cure = "That device has edits that the hub lacks, so export the graph there first. Then either upload \
+                        it from there as a new graph for everyone, or remove it there and download it again";
+            findings.push(problem("Logseq", message, cure));
+        }
+        let Ok(client) = self.client() else {
+            let message = "they are locked, so this node only hosts: no folder syncs and no mirror is updated";
+            findings.push(warning("keys", message, "Run `roost keys unlock`"));
+            return Ok(findings);
+        };
+        for mirror in client.mirrors() {
+            let directory = mirror.directory.display();
+            if let MirrorState::Stopped { reason } = &mirror.state {
+                let cure = "It resumes by itself once that is put right. `roost mirror remove` ends it";
+                findings.push(problem("mirror", format!("{directory} is not being updated: {reason}"), cure));
+            } else if !mirror.problems.is_empty() {
+                findings.push(warning("mirror", format!("{directory} is incomplete"), "`roost mirror list` says why"));
+            }
+        }
+        Ok(findings)
+    }
+
+    async fn examine_backups(&self) -> Finding {
+        let cure =
+            "Check that the directory's disk is attached and has room, or choose another with `roost backup schedule`";
+        match self.backup_schedule().await {
+            Ok(None) => {
+                warning("backups", "none are scheduled", "Run `roost backup schedule DIR`, best with another disk")
+            }
+            Ok(Some(schedule)) => match &schedule.problem {
+                Some(failure) => problem("backups", format!("the last one failed: {failure}"), cure),
+                None if !schedule.has_one_from_last(2) => {
+                    problem("backups", "there is none from the last two days", cure)
+                }
+                None => fine("backups", format!("{} in {}", schedule.backups.len(), schedule.directory.display())),
+            },
+            Err(error) => problem("backups", error.to_string(), "No backup is made until then"),
+        }
+    }
+}
