@@ -82,3 +82,27 @@ pub fn open_snapshot(frames: &[u8]) -> MemoryStore {
     let mut reader = snapshot::Reader::open(&rows).unwrap();
     MemoryStore::new(std::iter::from_fn(|| reader.next_entity().unwrap())).unwrap()
 }
+
+/// The operations that make as many of Logseq's built-in tags as tell pages and assets from blocks.
+pub fn classes() -> String {
+    ["Page", "Journal", "Tag", "Property", "Asset"].map(|name| format!("{{:db/ident :logseq.class/{name}}} ")).concat()
+}
+
+/// The operations that make a page which is exported. `more` is further attributes.
+pub fn titled_page(name: &str, title: &str, more: &str) -> String {
+    format!(
+        r#"{{:block/uuid #{name} :block/title "{title}" :block/name "{title}" :block/tags [:logseq.class/Page] {more}}} "#
+    )
+}
+
+/// The operations that make a block at the top of a page. Siblings are in the order of their names.
+pub fn item(name: &str, page: &str, title: &str, more: &str) -> String {
+    let parent = if more.contains(":block/parent") { String::new() } else { format!(":block/parent @{page}") };
+    format!(
+        r#"{{:block/uuid #{name} :block/title "{title}" :block/page @{page} :block/order "{name}" {parent} {more}}} "#
+    )
+}
+
+pub fn retitle(name: &str, title: &str) -> String {
+    format!(r#"[:db/add @{name} :block/title "{title}"] "#)
+}

@@ -22,6 +22,9 @@ struct Removals {
     present: BTreeMap<Uuid, BTreeSet<Membership>>,
     ended: BTreeMap<Uuid, BTreeSet<Membership>>,
     revoked_devices: BTreeSet<Uuid>,
+    /// As the hub's owner, who sees them all, last saw them. One that is gone went with its account.
+    #[serde(default)]
+    devices: BTreeSet<Uuid>,
 }
 
 impl Document for Removals {
@@ -39,6 +42,11 @@ impl Client {
             let returned = present.intersection(ended).filter(|_| graph.role == Role::Manager);
             to_repeat.extend(returned.map(|(user, _)| format!("/roost/v1/graphs/{}/members/{user}", graph.id)));
         }
+        if state.is_owner {
+            let present: BTreeSet<_> =
+                state.people.iter().flat_map(|person| &person.devices).map(|device| device.id).collect();
+            known.revoked_devices.extend(std::mem::replace(&mut known.devices, present.clone()).difference(&present));
+        }
         for (person, device) in
             state.people.iter().flat_map(|person| person.devices.iter().map(move |device| (person, device)))
         {
@@ -49,10 +57,12 @@ impl Client {
             }
         }
         self.vault.put(hub.id(), &known).await?;
+        let mut outcome = Ok(());
         for path in to_repeat {
             tracing::warn!("{} has forgotten a removal, as after a restore, so it is made again: {path}", hub.name());
-            hub.remote().await?.delete(&path).await?;
+            // One that is refused must not keep the others from being made.
+            outcome = outcome.and(hub.remote().await?.delete(&path).await);
         }
-        Ok(())
+        outcome
     }
 }

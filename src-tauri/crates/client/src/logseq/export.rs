@@ -60,6 +60,13 @@ impl Export {
             }
             None => (Index::of(notes)?, BTreeMap::new(), None),
         };
+        if index.is_blank() && !self.folder.is_empty() {
+            // These files may be the last readable copy.
+            let cure = "Upload it again, or bring its contents back with `roost trash restore`";
+            return Err(Error::Refused(format!(
+                "the graph is empty, as after a reset, so its files were left as they are. {cure}"
+            )));
+        }
         let (is_index_new, troubled) =
             (delta.as_ref().is_none_or(|delta| delta.outdates_index), std::mem::take(&mut self.problems));
         if is_index_new {
@@ -104,7 +111,7 @@ impl Export {
 
     /// Says what is wrong with it, if anything.
     fn copy(&mut self, asset: &Asset, report: &mut Exported) -> Result<Option<&'static str>> {
-        if asset.checksum.as_ref().is_some_and(|checksum| self.folder.has(&asset.path, checksum)) {
+        if asset.checksum.as_ref().is_some_and(|checksum| self.folder.has(&asset.path, checksum, asset.size)) {
             return Ok(None);
         }
         let mut content = match self.notebook.asset(asset) {

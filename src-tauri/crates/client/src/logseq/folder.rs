@@ -25,10 +25,16 @@ impl Folder {
         Ok(Self { root: root.into(), ledger: Ledger::open(root, graph)? })
     }
 
-    /// Whether the file is there and was last written with this hash. It is not read.
-    pub fn has(&self, path: &str, hash: &str) -> bool {
+    pub fn is_empty(&self) -> bool {
+        self.ledger.paths().next().is_none()
+    }
+
+    /// Whether the file was last written with this hash, and is there at this size. It is not read.
+    pub fn has(&self, path: &str, hash: &str, size: Option<i64>) -> bool {
+        let is_whole = |file: fs::Metadata| size.is_none_or(|size| size as u64 == file.len());
         [path.into(), beside(path)].iter().any(|path| {
-            self.ledger.hashes(path).is_some_and(|hashes| hashes[0] == hash) && self.root.join(path).is_file()
+            self.ledger.hashes(path).is_some_and(|hashes| hashes[0] == hash)
+                && fs::metadata(self.root.join(path)).is_ok_and(is_whole)
         })
     }
 
@@ -63,6 +69,9 @@ impl Folder {
         for (candidate, is_beside) in [(path.into(), false), (beside(path), true)] {
             let (held, file) = (self.hash_of(&candidate)?, self.root.join(&candidate));
             let ours = self.ledger.hashes(&candidate);
+            if is_beside && (held.is_none() || ours.is_some()) {
+                report.problems.push(format!("{path} is not Roost's and was left alone. See {candidate}"));
+            }
             let is_replaceable = match (&held, ours) {
                 (Some(held), _) if *held == hash => return Ok(hash),
                 (Some(_), None) => continue,
@@ -77,8 +86,8 @@ impl Folder {
                 unfinished.persist_noclobber(file)?
             };
             report.written += 1;
-            if is_beside {
-                report.problems.push(format!("{path} is not Roost's and was left alone. See {candidate}"));
+            if !is_beside && self.ledger.hashes(&beside(path)).is_some() {
+                self.remove(&beside(path), report)?;
             }
             return Ok(hash);
         }

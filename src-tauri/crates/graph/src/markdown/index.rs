@@ -81,6 +81,11 @@ impl Index {
         Ok(index)
     }
 
+    /// Whether it lacks even what Logseq puts into every new graph.
+    pub fn is_blank(&self) -> bool {
+        self.classes.is_empty()
+    }
+
     /// By UUID, path or name.
     pub fn find(&self, wanted: &str) -> Option<(Eid, &Page)> {
         let (uuid, folded) = (Uuid::try_parse(wanted).ok(), names::folded(wanted));

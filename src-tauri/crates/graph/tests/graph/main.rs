@@ -1,5 +1,6 @@
 #![cfg(test)]
 
+mod markdown;
 mod properties;
 mod snapshots;
 mod transactions;

@@ -11,16 +11,22 @@ use std::path::{Path, PathBuf};
 use roost_client::logseq::Progress;
 use roost_disk::{create_private_dir, remove_if_present};
 use rusqlite::{Connection, OpenFlags};
+use tempfile::NamedTempFile;
 
 use super::Error;
 use super::envelope::{Opener, Recipient, Sealer};
 use crate::{DataDir, Password};
 
 /// Returns the backup's size. It appears whole or not at all.
-pub(super) fn write(data: &DataDir, path: &Path, recipient: &Recipient, progress: Progress<'_>) -> Result<u64, Error> {
+pub(super) fn write(
+    data: &DataDir,
+    unfinished: NamedTempFile,
+    path: &Path,
+    recipient: &Recipient,
+    progress: Progress<'_>,
+) -> Result<u64, Error> {
     let (directory, staging) = (path.parent().unwrap_or(path), data.staging());
-    let unfinished = tempfile::Builder::new().prefix(".roost-").suffix(".tmp").tempfile_in(directory);
-    let sealer = unfinished.and_then(|file| Sealer::new(file, recipient)).map_err(Error::at(directory))?;
+    let sealer = Sealer::new(unfinished, recipient).map_err(Error::at(path))?;
     let mut archive = tar::Builder::new(zstd::Encoder::new(sealer, 1).map_err(Error::at(path))?);
     remove_if_present(&staging).and_then(|()| create_private_dir(&staging)).map_err(Error::at(&staging))?;
     let filled = fill(data, &mut archive, progress);
@@ -125,7 +131,7 @@ pub(super) fn unpack(path: &Path, password: &Password, into: &Path, progress: Pr
             if !is_inside || !entry.header().entry_type().is_file() {
                 return Err(io::Error::other(Error::Foreign));
             }
-            let mut unfinished = tempfile::NamedTempFile::new_in(into)?;
+            let mut unfinished = NamedTempFile::new_in(into)?;
             io::copy(&mut entry, &mut unfinished)?;
             roost_disk::persist(unfinished.into_temp_path(), &into.join(name))?;
             progress(io::Seek::stream_position(&mut &file)?, total);

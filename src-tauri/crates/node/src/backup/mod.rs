@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 use roost_disk::blocking;
 use roost_protocol::Millis;
 use serde::{Deserialize, Serialize};
+use tempfile::NamedTempFile;
 use ts_rs::TS;
 
 pub(crate) use archive::databases;
@@ -74,7 +75,7 @@ impl Node {
     /// `path` is a new file, or a directory to put one in.
     pub(crate) async fn back_up_once(&self, path: PathBuf, password: Password) -> crate::Result<Backup> {
         let path = self.data.outside(&path)?;
-        let path = if path.is_dir() { path.join(self.backup_name("manual")) } else { path };
+        let path = if path.is_dir() { self.new_backup_in(&path, "manual").await } else { path };
         self.back_up(path, Recipient::new(password).await?).await
     }
 
@@ -84,24 +85,45 @@ impl Node {
             return Err(crate::Error::Refused(format!("{} exists. Choose another name", path.display())));
         }
         let (data, work, made_at) = (self.data.clone(), self.work.begin(WorkKind::Backup, None), now());
+        let prefix = format!(".{}unfinished-", self.backup_prefix());
         let write = move || {
-            let bytes = archive::write(&data, &path, &recipient, &|done, total| work.advance(done, total))?;
+            let directory = path.parent().unwrap_or(&path);
+            let unfinished = unfinished_in(directory, &prefix).map_err(Error::at(directory))?;
+            let bytes = archive::write(&data, unfinished, &path, &recipient, &|done, total| work.advance(done, total))?;
             Ok(Backup { path, made_at, bytes })
         };
         blocking(write).await
     }
 
     /// Has the hub's identity in it, so that several nodes can share a directory.
-    fn backup_prefix(&self, kind: &str) -> String {
-        format!(
-            "roost-{}-{kind}-",
-            self.hub.fingerprint().chars().filter(char::is_ascii_alphanumeric).take(8).collect::<String>()
-        )
+    fn backup_prefix(&self) -> String {
+        let identity: String = self.hub.fingerprint().chars().filter(char::is_ascii_alphanumeric).take(8).collect();
+        format!("roost-{identity}-")
     }
 
-    fn backup_name(&self, kind: &str) -> String {
-        format!("{}{}", self.backup_prefix(kind), jiff::Timestamp::now().strftime(NAME_ENDING))
+    async fn new_backup_in(&self, directory: &Path, kind: &str) -> PathBuf {
+        loop {
+            let path = directory.join(format!(
+                "{}{kind}-{}",
+                self.backup_prefix(),
+                jiff::Timestamp::now().strftime(NAME_ENDING)
+            ));
+            if !path.exists() {
+                return path;
+            }
+            tokio::time::sleep(std::time::Duration::from_millis(250)).await;
+        }
     }
+}
+
+/// Starts a file to become a backup, clearing away any that a stop or a crash left unfinished.
+fn unfinished_in(directory: &Path, prefix: &str) -> io::Result<NamedTempFile> {
+    for entry in std::fs::read_dir(directory)?.flatten() {
+        if entry.file_name().to_str().is_some_and(|name| name.starts_with(prefix)) {
+            let _ = std::fs::remove_file(entry.path());
+        }
+    }
+    tempfile::Builder::new().prefix(prefix).tempfile_in(directory)
 }
 
 /// In UTC.

@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use roost_disk::{blocking, create_private_dir, remove_if_present};
 use roost_hub::{Caller, Hub};
@@ -78,7 +78,6 @@ async fn list_access(hub: &Hub) -> Result<Restored> {
 
 fn install(staged: &DataDir, data: &DataDir) -> std::io::Result<()> {
     let moves = [DataDir::hub, DataDir::client, DataDir::backup_schedule].map(|part| (part(staged), part(data)));
-    let present = moves.iter().filter(|(from, _)| Path::exists(from));
-    present.into_iter().try_for_each(|(from, to)| std::fs::rename(from, to))?;
+    moves.iter().filter(|(from, _)| from.exists()).try_for_each(|(from, to)| std::fs::rename(from, to))?;
     roost_disk::sync_dir(data.path())
 }

@@ -105,7 +105,7 @@ impl Node {
 
     /// Old ones go only once the new one is whole. A missing directory is not made: its disk may just be away.
     async fn back_up_daily(&self, stored: &Stored) -> Result<()> {
-        let new = self.back_up(stored.directory.join(self.backup_name("daily")), stored.recipient.clone()).await?;
+        let new = self.back_up(self.new_backup_in(&stored.directory, "daily").await, stored.recipient.clone()).await?;
         let others = self.daily_backups(stored).await.into_iter().filter(|backup| backup.path != new.path);
         for old in others.skip(stored.keep.saturating_sub(1) as usize).collect::<Vec<_>>() {
             tokio::fs::remove_file(&old.path).await.map_err(Error::at(&old.path))?;
@@ -114,7 +114,7 @@ impl Node {
     }
 
     async fn daily_backups(&self, stored: &Stored) -> Vec<Backup> {
-        let (directory, prefix) = (stored.directory.clone(), self.backup_prefix("daily"));
+        let (directory, prefix) = (stored.directory.clone(), self.backup_prefix() + "daily-");
         let describe = move |entry: std::fs::DirEntry| {
             let made_at = DateTime::strptime(NAME_ENDING, entry.file_name().to_str()?.strip_prefix(&prefix)?).ok()?;
             let made_at = made_at.to_zoned_datetime(TimeZone::UTC).ok()?.timestamp().as_millisecond();
