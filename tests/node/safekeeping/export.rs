@@ -68,7 +68,7 @@ async fn a_mirror_of_a_joined_hubs_graph_outlasts_restarts_and_leaves_no_text_in
     introduce(&hub, &laptop, "ada@example.org", &[]);
     let (ada, graph, key) = secret(&hub).await;
     laptop.text(&["mirror", "add", "Secret", "out"]);
-    assert_says(&laptop.error(&["history", "Secret"]), "computer that hosts it");
+
     encrypt_title(&ada, &graph, &key, "a", "whispered twice").await;
     until_file_is(&laptop, "out/pages/Home.md", Some(&secret_home("whispered twice"))).await;
     laptop.password = None;

@@ -5,7 +5,7 @@ use roost_testing::id;
 use serde_json::{Value, json};
 
 use super::{assert_says, notes, read};
-use crate::started;
+use crate::{introduce, started, with_keys};
 
 #[tokio::test]
 async fn history_tells_who_changed_which_page_and_shows_each_as_it_was() {
@@ -66,4 +66,22 @@ async fn a_window_can_search_pages_place_blocks_and_show_assets() {
     assert_eq!(names, [Some("Other".into()), None]);
     let asset = node.call(ListAssets { graph: graph.clone(), credentials: None }).await.unwrap()[0].asset_id;
     assert_eq!(node.call(GetAsset { graph, asset, credentials: None }).await.unwrap(), "bWVvdw==");
+}
+
+#[tokio::test]
+#[ignore = "the hub's route table does not list `safekeeping::routes` yet"]
+async fn a_member_reads_the_history_on_a_joined_hub_and_only_a_manager_rewinds() {
+    let (hub, bo) = (started(), with_keys(1));
+    introduce(&hub, &bo, "bo@example.org", &[]);
+    let (ada, graph) = notes(&hub).await;
+    ada.add_member(&graph, "bo@example.org").await;
+    ada.edit(&graph, &retitle("a", "second")).await;
+    assert_eq!(bo.json(&["history", "Notes"]), hub.json(&["history", "Notes"]));
+    assert_eq!(bo.text(&["page", "diff", "Notes", "Home", "--from", "1"]), "< - first\n> - second\n");
+    assert_says(&bo.error(&["page", "list", "Notes", "--at", "9"]), "last change is number 2");
+    assert_says(&bo.error(&["rewind", "Notes", "1"]), "lack the role");
+
+    ada.post(&format!("/graphs/{graph}/members"), json!({ "email": "bo@example.org", "role": "manager" })).await.ok();
+    bo.text(&["rewind", "Notes", "1", "--name", "Earlier"]);
+    assert_eq!(bo.text(&["page", "show", "Earlier", "Home"]), "- first\n");
 }

@@ -67,11 +67,16 @@ impl Client {
         Ok(Notebook::new(graph, self.source(&Place::of(hub), graph).await?, key))
     }
 
+    /// A joined hub, by its fingerprint.
+    pub async fn server(&self, hub: &str) -> Result<Server> {
+        Ok(self.hub(hub).ok_or(Error::Gone)?.remote().await?.into())
+    }
+
     async fn source(&self, place: &Place, graph: Uuid) -> Result<Arc<dyn Source>> {
         match place {
             Place::Here => Ok(self.mirrors.host.get().ok_or(Error::Gone)?(graph)),
-            Place::Hub { hub } => Ok(Server::from(self.hub(hub).ok_or(Error::Gone)?.remote().await?).source(graph)),
-            Place::Server { url, token } => Ok(Server::new(url, token)?.source(graph)),
+            Place::Hub { hub } => Ok(self.server(hub).await?.source(graph, None)),
+            Place::Server { url, token } => Ok(Server::new(url, token)?.source(graph, None)),
         }
     }
 }

@@ -66,12 +66,17 @@ impl Notebook {
         Ok(Some(Box::new(Cursor::new(content))))
     }
 
-    /// `None` if it does not decrypt, or is stored apart and lost.
-    pub fn title(&self, entity: &Entity) -> Result<Option<String>> {
-        let reveal = |stored: &Text| match &self.key {
+    /// `None` if it does not decrypt.
+    pub fn reveal(&self, stored: &Text) -> Option<String> {
+        match &self.key {
             Some(key) => logseq::decrypt_text(key, stored).ok().map(|text| text.to_string_lossy().into_owned()),
             None => Some(stored.to_string_lossy().into_owned()),
-        };
+        }
+    }
+
+    /// `None` if it does not decrypt, or is stored apart and lost.
+    fn title(&self, entity: &Entity) -> Result<Option<String>> {
+        let reveal = |stored: &Text| self.reveal(stored);
         let title = entity.text(attr::TITLE).map_or(Some(String::new()), reveal);
         let apart = entity.get(attr::LARGE_TITLE).and_then(|pointer| pointer.get("asset-uuid")?.as_text());
         let Some(name) = apart.filter(|_| title.as_deref() == Some("")) else { return Ok(title) };

@@ -13,9 +13,11 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use reqwest::Method;
 use roost_crypto::{Key, KeyPair};
 use roost_disk::blocking;
+use roost_graph::tx::Change;
 use roost_protocol::logseq::{GraphList, ListedGraph, SnapshotOffer, UserKeys, WrappedGraphKey};
 use roost_protocol::socket::{Head, LogEntry, Reply, Request};
-use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use tokio::runtime::Handle;
 use uuid::Uuid;
 
@@ -66,9 +68,14 @@ impl Server {
         unlock_graph_key(keys, wrapped.encrypted_aes_key, password).await
     }
 
-    pub fn source(self, graph: Uuid) -> Arc<dyn Source> {
+    pub async fn ask<T: DeserializeOwned>(&self, path: &str, body: &impl Serialize) -> crate::Result<T> {
+        self.0.ask(path, body).await
+    }
+
+    /// As it is from one reading to the next, or as in the snapshot at a path.
+    pub fn source(self, graph: Uuid, fixed: Option<String>) -> Arc<dyn Source> {
         let (replica, t, socket) = Default::default();
-        Arc::new(Followed { remote: self.0, graph, runtime: Handle::current(), replica, t, socket })
+        Arc::new(Followed { remote: self.0, graph, fixed, runtime: Handle::current(), replica, t, socket })
     }
 }
 
@@ -84,6 +91,14 @@ pub async fn unlock_graph_key(
     {
         Err(roost_crypto::Error::WrongPassword) => Err(Error::WrongPassword),
         key => Ok(key.map_err(crate::Error::Crypto)?),
+    }
+}
+
+fn open_snapshot(file: File, t: u64) -> Result<Replica> {
+    let mut stream = BufReader::new(file);
+    match stream.fill_buf()? {
+        [0x1F, 0x8B, ..] => Replica::from_snapshot(GzDecoder::new(stream), t),
+        _ => Replica::from_snapshot(stream, t),
     }
 }
 
@@ -106,6 +121,7 @@ struct Pulled {
 struct Followed {
     remote: Remote,
     graph: Uuid,
+    fixed: Option<String>,
     runtime: Handle,
     replica: Mutex<Option<Replica>>,
     /// The replica's, for use while that is locked.
@@ -119,6 +135,10 @@ impl Followed {
     }
 
     fn download(&self, path: &str) -> Result<File> {
+        // Anything else would become part of the host's name.
+        if !path.starts_with('/') {
+            return Err(crate::Error::Garbled("it gave something else for a path".into()).into());
+        }
         let mut response = self.runtime.block_on(self.remote.fetch(self.remote.request(Method::GET, path)))?;
         let mut file = tempfile::tempfile()?;
         while let Some(chunk) = self.runtime.block_on(response.chunk()).map_err(|error| self.remote.failure(&error))? {
@@ -134,16 +154,22 @@ impl Followed {
             let t = self.pull(FAR_AHEAD)?.t;
             let path = format!("/sync/{}/snapshot/download", self.graph);
             let offer: SnapshotOffer = self.runtime.block_on(self.remote.get(&path))?;
-            let mut stream = BufReader::new(self.download(&self.remote.path_of(&offer.url)?)?);
+            let snapshot = self.download(&self.remote.path_of(&offer.url)?)?;
             if offer.t.is_some() || self.pull(FAR_AHEAD)?.t == t {
-                let t = offer.t.unwrap_or(t);
-                return match stream.fill_buf()? {
-                    [0x1F, 0x8B, ..] => Replica::from_snapshot(GzDecoder::new(stream), t),
-                    _ => Replica::from_snapshot(stream, t),
-                };
+                let mut replica = open_snapshot(snapshot, offer.t.unwrap_or(t))?;
+                // A hub may offer the older state that this user's Logseq was promised.
+                return self.catch_up(&mut replica).map(|_| replica);
             }
         }
         Err(Error::Unreadable("it was edited during each of five downloads. Try again in a quiet moment".into()))
+    }
+
+    fn catch_up(&self, replica: &mut Replica) -> Result<Vec<Change>> {
+        let pulled = self.pull(replica.t)?;
+        if pulled.t < replica.t {
+            return Err(Error::Unreadable("its log has gone backwards. Try again".into()));
+        }
+        Ok(pulled.txs.iter().map(|entry| replica.apply(entry)).collect::<Result<Vec<_>>>()?.concat())
     }
 
     async fn wait(&self) -> crate::Result<()> {
@@ -176,15 +202,15 @@ impl Source for Followed {
     fn read(&self, look: Look<'_>) -> Result<()> {
         let mut held = self.replica.lock();
         // Taken out, so that one which fails half-way is not used again.
-        let mut caught_up = None;
-        if let Some(mut replica) = held.take() {
-            let pulled = self.pull(replica.t)?;
-            if pulled.t >= replica.t {
-                let changes = pulled.txs.iter().map(|entry| replica.apply(entry)).collect::<Result<Vec<_>>>();
-                caught_up = changes.ok().map(|changes| (replica, Some(changes.concat())));
-            }
-        }
-        let (replica, changes) = caught_up.map_or_else(|| self.load().map(|replica| (replica, None)), Ok)?;
+        let (replica, changes) = match (held.take(), &self.fixed) {
+            (Some(replica), Some(_)) => (replica, None),
+            (None, Some(path)) => (open_snapshot(self.download(path)?, 0)?, None),
+            (Some(mut replica), None) => match self.catch_up(&mut replica) {
+                Err(Error::Unreadable(_)) => (self.load()?, None),
+                changes => (replica, Some(changes?)),
+            },
+            (None, None) => (self.load()?, None),
+        };
         self.t.store(replica.t, Ordering::Relaxed);
         look(held.insert(replica), changes.as_deref())
     }

@@ -1,18 +1,22 @@
-//! The ways back after a mistake, and the checks that find one. All of it is for whoever runs the node: no route
-//! leads here.
+//! The ways back after a mistake, and the checks that find one. Only a graph's history is for its members; the rest is
+//! for whoever runs the node.
 
 mod examine;
+mod history;
 mod rewind;
+pub(crate) mod routes;
 mod stalls;
 mod undelete;
 
 use roost_protocol::logseq::UserKeys;
 
 pub use examine::{Examined, Usage};
+pub use history::{LoggedEdit, Moment, WantedEdits};
+pub use routes::{Point, Rewind};
 pub use stalls::Stall;
 pub use undelete::{TrashItem, TrashKind};
 
-pub use crate::store::{Browser, PageEdit};
+pub use crate::store::Browser;
 use crate::{Error, Grant, Hub, Result, accounts, keys, members};
 
 #[derive(Default)]

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use roost_disk::blocking;
 use roost_protocol::logseq::NewGraph;
+use roost_protocol::peer::GraphKind;
 use roost_protocol::{Millis, Role};
 use uuid::Uuid;
 
@@ -18,6 +19,9 @@ impl Hub {
     /// The new graph has the assets, the keys and the members that the old one has now.
     pub async fn copy_graph_at(&self, grant: &Grant, t: u64, graph_name: String) -> Result<Uuid> {
         grant.require(Need::Manage)?;
+        if grant.graph.kind() == GraphKind::Folder {
+            return Err(refusal("a folder graph's keys are bound to it, so it cannot be copied"));
+        }
         let (old, new) = (grant.graph.id, Uuid::new_v4());
         let owner = self.heir(grant).await?;
         let _turn = self.bulk_work.acquire().await;

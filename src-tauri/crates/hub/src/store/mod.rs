@@ -25,7 +25,7 @@ pub use browse::Browser;
 pub use history::Past;
 pub(crate) use import::{copy, create_empty, import};
 pub(crate) use log::Page;
-pub use timeline::PageEdit;
+pub(crate) use timeline::PageEdit;
 
 use crate::Result;
 use tables::State;

@@ -11,7 +11,7 @@ use super::Past;
 use crate::Result;
 
 /// One entry of the log.
-pub struct PageEdit {
+pub(crate) struct PageEdit {
     pub t: u64,
     pub at: Millis,
     pub author: Option<Uuid>,
@@ -22,12 +22,12 @@ pub struct PageEdit {
 
 impl Past {
     /// The entry that was the newest at a moment. `None` before the graph began.
-    pub fn t_at(&self, moment: Millis) -> Result<Option<u64>> {
+    pub(crate) fn t_at(&self, moment: Millis) -> Result<Option<u64>> {
         Ok(self.db.query_row("SELECT max(t) FROM log WHERE at <= ?", [moment], |row| row.get(0))?)
     }
 
     /// The entries up to this point that changed a page, or the one page given, newest first.
-    pub fn page_edits(&self, only: Option<Uuid>, limit: usize) -> Result<Vec<PageEdit>> {
+    pub(crate) fn page_edits(&self, only: Option<Uuid>, limit: usize) -> Result<Vec<PageEdit>> {
         let mut log = self.db.prepare("SELECT t, at, author, outliner_op FROM log WHERE t <= ? ORDER BY t DESC")?;
         let mut overwritten = self.db.prepare("SELECT entity, datoms FROM overwritten WHERE t = ?")?;
         // Walking backwards, these hold the page that each entity was on just after the entry at hand.

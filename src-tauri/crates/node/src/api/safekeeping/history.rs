@@ -1,20 +1,19 @@
 use std::collections::HashMap;
 
 use imara_diff::{Algorithm, Diff, InternedInput};
+use roost_client::logseq::{Notebook, Place};
 use roost_disk::blocking;
-use roost_hub::Caller;
+use roost_hub::safekeeping::{LoggedEdit, WantedEdits};
 use roost_protocol::Millis;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use uuid::Uuid;
 
-use super::opening::hosted_elsewhere;
 use super::pages::{no_such_page, text_of};
 use super::{DiffPage, GetHistory, RestoreGraph};
-use crate::{Error, Node, Result};
+use crate::{Node, Result};
 
 const DEFAULT_ENTRIES: usize = 50;
-const MAX_ENTRIES: usize = 10_000;
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct HistoryEntry {
@@ -57,37 +56,28 @@ pub struct RestoredGraph {
 }
 
 pub(super) async fn list(node: &Node, call: GetHistory) -> Result<Vec<HistoryEntry>> {
-    let limit = call.limit.unwrap_or(DEFAULT_ENTRIES);
-    if limit > MAX_ENTRIES {
-        return Err(Error::Refused(format!("ask for up to {MAX_ENTRIES} changes at a time")));
-    }
     let opened = node.open_notebook(&call.graph, call.credentials).await?;
-    let (grant, notebook) = (node.history_of(&opened).await?, node.notebook_at(&opened, call.until).await?);
-    let t = if let Some(moment) = call.until { node.t_of(&grant, moment).await? } else { u64::MAX };
-    let past = node.hub.past(&grant, t).await?;
-    let emails: HashMap<_, _> = node.hub.users().await?.into_iter().map(|user| (user.id, user.email)).collect();
-    blocking(move || {
-        let index = notebook.read(|reading| Ok(reading.index.clone()))?;
-        let find = |page: &str| {
-            index.find(page).map(|(_, page)| page.uuid).or(Uuid::try_parse(page).ok()).ok_or_else(|| no_such_page(page))
-        };
-        let names: HashMap<_, _> = index.pages.values().map(|page| (page.uuid, &page.name)).collect();
-        let mut entries = Vec::new();
-        for edit in past.page_edits(call.page.as_deref().map(find).transpose()?, limit)? {
-            let mut pages = Vec::new();
-            for (page, page_id) in edit.pages.iter().filter_map(|page| Some((page, page.uuid()?))) {
-                let name = match names.get(&page_id) {
-                    Some(name) => name.to_string(),
-                    None => notebook.title(page)?.unwrap_or_else(|| page_id.to_string()),
-                };
-                pages.push(PageRef { page_id, name });
-            }
-            let email = edit.author.and_then(|author| emails.get(&author).cloned());
-            entries.push(HistoryEntry { t: edit.t, at: edit.at, email, operation: edit.operation, pages });
-        }
-        Ok(entries)
-    })
-    .await
+    let archive = node.archive(&opened.place, opened.notebook.graph).await?;
+    let notebook = node.notebook_at(&opened, call.until).await?;
+    let index = blocking(move || notebook.read(|reading| Ok(reading.index.clone()))).await?;
+    let find = |page: &str| {
+        index.find(page).map(|(_, page)| page.uuid).or(Uuid::try_parse(page).ok()).ok_or_else(|| no_such_page(page))
+    };
+    let page = call.page.as_deref().map(find).transpose()?;
+    let edits = archive.edits(WantedEdits { until: call.until, page, limit: call.limit.unwrap_or(DEFAULT_ENTRIES) });
+    let names: HashMap<_, _> = index.pages.values().map(|page| (page.uuid, &page.name)).collect();
+    let name = |(page_id, title): (Uuid, String)| {
+        let name = names.get(&page_id).map(ToString::to_string).or_else(|| opened.notebook.reveal(&title.into()));
+        PageRef { page_id, name: name.unwrap_or_else(|| page_id.to_string()) }
+    };
+    let describe = |LoggedEdit { t, at, email, operation, pages }| HistoryEntry {
+        t,
+        at,
+        email,
+        operation,
+        pages: pages.into_iter().map(name).collect(),
+    };
+    Ok(edits.await?.into_iter().map(describe).collect())
 }
 
 pub(super) async fn diff(
@@ -98,7 +88,7 @@ pub(super) async fn diff(
     let (old, new) = (node.notebook_at(&opened, Some(from)).await?, node.notebook_at(&opened, to).await?);
     blocking(move || {
         // By its id, as it may have had another name at the other end.
-        let id_in = |notebook: &roost_client::logseq::Notebook| {
+        let id_in = |notebook: &Notebook| {
             notebook.read(|reading| Ok(reading.index.find(&page).map(|(_, page)| page.uuid.to_string())))
         };
         let id = id_in(&new)?.or(id_in(&old)?).ok_or_else(|| no_such_page(&page))?;
@@ -126,11 +116,9 @@ fn compare(old: &str, new: &str) -> Vec<DiffLine> {
 
 pub(super) async fn restore(node: &Node, RestoreGraph { graph, at, name }: RestoreGraph) -> Result<RestoredGraph> {
     let graph = node.find_logseq_graph(&graph).await?;
-    if graph.hosted.is_none() {
-        return Err(hosted_elsewhere(&graph.name));
-    }
-    let grant = node.hub.authorize(&Caller::Operator, graph.id).await?;
-    let t = node.t_of(&grant, at).await?;
+    let place = if graph.hosted.is_some() { Place::Here } else { Place::of(&graph.as_member()?.0) };
+    let archive = node.archive(&place, graph.id).await?;
+    let (_, t) = archive.at(at).await?;
     let name = name.unwrap_or_else(|| format!("{} at change {t}", graph.name.chars().take(220).collect::<String>()));
-    Ok(RestoredGraph { graph_id: node.hub.copy_graph_at(&grant, t, name.clone()).await?, name, t })
+    Ok(RestoredGraph { graph_id: archive.rewind(t, name.clone()).await?, name, t })
 }

@@ -1,5 +1,6 @@
 //! Reading, exporting and rewinding Logseq graphs; backups, the trash and the doctor.
 
+mod archive;
 mod export;
 mod history;
 mod opening;
@@ -9,10 +10,10 @@ mod upkeep;
 use std::path::PathBuf;
 
 pub use history::{DiffLine, HistoryEntry, LineChange, PageRef, RestoredGraph};
-pub use opening::{Credentials, Moment, OtherServer};
+pub use opening::{Credentials, OtherServer};
 pub use pages::{AssetView, PageText, PageView, SearchHit};
 pub use roost_client::logseq::{Exported, MirrorState, MirrorView};
-pub use roost_hub::safekeeping::{TrashItem, TrashKind};
+pub use roost_hub::safekeeping::{Moment, TrashItem, TrashKind};
 pub use upkeep::{GraphStorage, Storage};
 
 use crate::Password;

@@ -2,9 +2,8 @@
 
 use roost_client::PasswordFor;
 use roost_client::logseq::{self, Notebook, Place, Server};
-use roost_disk::blocking;
-use roost_hub::{Caller, Grant};
-use roost_protocol::Millis;
+use roost_hub::Caller;
+use roost_hub::safekeeping::Moment;
 use roost_protocol::peer::GraphKind;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -29,14 +28,6 @@ pub struct OtherServer {
     pub token: Password,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, TS)]
-#[serde(rename_all = "kebab-case")]
-pub enum Moment {
-    /// Just after this entry of the log. Zero is the graph as it was uploaded.
-    T(u64),
-    Time(Millis),
-}
-
 pub(super) struct Opened {
     pub notebook: Notebook,
     pub name: String,
@@ -50,7 +41,7 @@ impl Node {
             let server = Server::new(&url, &token)?;
             let graph = server.graph(graph).await?;
             let key = if graph.is_encrypted { Some(server.key(graph.graph_id, password).await?) } else { None };
-            let notebook = Notebook::new(graph.graph_id, server.source(graph.graph_id), key);
+            let notebook = Notebook::new(graph.graph_id, server.source(graph.graph_id, None), key);
             return Ok(Opened { notebook, name: graph.graph_name, place: Place::Server { url, token } });
         }
         let graph = self.find_logseq_graph(graph).await?;
@@ -72,27 +63,8 @@ impl Node {
     /// The same graph as it was, if a moment is given.
     pub(super) async fn notebook_at(&self, opened: &Opened, at: Option<Moment>) -> Result<Notebook> {
         let Some(moment) = at else { return Ok(opened.notebook.clone()) };
-        let grant = self.history_of(opened).await?;
-        let t = self.t_of(&grant, moment).await?;
-        Ok(opened.notebook.clone().with_source(hosted::source(self.hub.clone(), grant.graph.id, Some(t))))
-    }
-
-    pub(super) async fn history_of(&self, opened: &Opened) -> Result<Grant> {
-        let Place::Here = opened.place else { return Err(hosted_elsewhere(&opened.name)) };
-        Ok(self.hub.authorize(&Caller::Operator, opened.notebook.graph).await?)
-    }
-
-    pub(super) async fn t_of(&self, grant: &Grant, moment: Moment) -> Result<u64> {
-        let present = self.hub.past(grant, u64::MAX).await?;
-        let problem = match moment {
-            Moment::T(t) if t <= present.t() => return Ok(t),
-            Moment::T(_) => format!("its last change is number {}", present.t()),
-            Moment::Time(at) => match blocking(move || present.t_at(at)).await? {
-                Some(t) => return Ok(t),
-                None => "it came to this hub later".into(),
-            },
-        };
-        Err(Error::Refused(format!("{:?} has no such moment: {problem}. See `roost history`", grant.graph.name)))
+        let (source, _) = self.archive(&opened.place, opened.notebook.graph).await?.at(moment).await?;
+        Ok(opened.notebook.clone().with_source(source))
     }
 
     pub(super) async fn find_logseq_graph(&self, wanted: &str) -> Result<Found> {
@@ -125,8 +97,4 @@ impl Node {
         };
         Ok(Opened { notebook, name: graph.name, place: Place::of(&hub) })
     }
-}
-
-pub(super) fn hosted_elsewhere(name: &str) -> Error {
-    Error::Refused(format!("the history of {name:?} is on the computer that hosts it. Run this there"))
 }
