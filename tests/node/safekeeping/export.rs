@@ -95,6 +95,10 @@ async fn an_unreadable_block_and_a_missing_asset_are_reported_and_stop_nothing()
     assert_says(&report, &format!("block {} is unreadable", id("a")));
     assert_says(&report, ".png is missing on the server");
     assert_eq!(read(&hub, "out/pages/Home.md").unwrap(), secret_home(&format!("(unreadable {})", id("a"))));
+
+    encrypt_title(&ada, &graph, &Key::generate().unwrap(), "home", "Home").await;
+    assert_says(&hub.error(&["export", "Secret", "out", "--as", "ada@example.org"]), "opens none");
+    assert!(read(&hub, "out/pages/Home.md").is_some());
 }
 
 #[tokio::test]

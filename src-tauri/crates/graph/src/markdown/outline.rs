@@ -65,9 +65,33 @@ impl Renderer<'_> {
         if !header.is_empty() {
             self.out.markdown = header.join("\n") + "\n\n";
         }
-        // No recursion, as an outline may be deeper than the stack, and another server's may have a loop.
-        let mut seen = FxHashSet::from_iter([id]);
-        let mut waiting: Vec<_> = self.children(id)?.0.into_iter().rev().map(|child| (child, 0)).collect();
+        let (mut seen, top) = (FxHashSet::from_iter([id]), self.children(id)?.0);
+        self.items(top, &mut seen)?;
+        for (block, through) in self.notes.graph.sources(id)? {
+            if through == *attr::PAGE && !seen.contains(&block) {
+                let stray = self.stray_root(block)?;
+                self.items(stray.into_iter().collect(), &mut seen)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The topmost block above one that hangs from no page. Logseq's own server lets two moves close a loop.
+    fn stray_root(&mut self, mut id: Eid) -> Result<Option<(Eid, Entity)>> {
+        let mut climbed = FxHashSet::default();
+        loop {
+            let block = self.read(id)?;
+            match block.target(attr::PARENT) {
+                _ if !is_item(&block) => return Ok(None),
+                Some(parent) if climbed.insert(id) && !self.read(parent)?.is_empty() => id = parent,
+                _ => return Ok(Some((id, block))),
+            }
+        }
+    }
+
+    /// Without recursion, as an outline may be deeper than the stack.
+    fn items(&mut self, top: Vec<(Eid, Entity)>, seen: &mut FxHashSet<Eid>) -> Result<()> {
+        let mut waiting: Vec<_> = top.into_iter().rev().map(|child| (child, 0)).collect();
         while let Some(((id, block), depth)) = waiting.pop() {
             if seen.insert(id) {
                 let (children, is_referenced) = self.children(id)?;
@@ -88,8 +112,7 @@ impl Renderer<'_> {
         for (source, through) in self.notes.graph.sources(id)? {
             if through == *attr::PARENT {
                 let child = self.read(source)?;
-                let is_item = !child.has(attr::NAME) && !child.has(attr::DELETED_AT) && !child.is(attr::HIDDEN);
-                children.extend(is_item.then_some((source, child)));
+                children.extend(is_item(&child).then_some((source, child)));
             } else {
                 is_referenced |= through == *attr::REFS || through == *attr::LINK || is_users(through.namespace());
             }
@@ -191,6 +214,10 @@ pub(super) fn tag(name: &str) -> String {
 /// Whether attributes in this namespace are properties that a user or a plug-in made.
 pub(super) fn is_users(namespace: &str) -> bool {
     namespace.contains(".property") && !namespace.starts_with("logseq.")
+}
+
+fn is_item(block: &Entity) -> bool {
+    !block.has(attr::NAME) && !block.has(attr::DELETED_AT) && !block.is(attr::HIDDEN)
 }
 
 pub(super) fn is_value(block: &Entity) -> bool {

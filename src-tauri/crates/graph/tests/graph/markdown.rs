@@ -41,6 +41,16 @@ fn blocks_are_items_in_order_with_their_further_lines_indented() {
 }
 
 #[test]
+fn blocks_in_a_loop_are_still_written_and_those_below_a_recycled_one_are_not() {
+    let page = home(&[
+        item("a", "home", "one", "") + &item("b", "home", "two", ":block/parent @a"),
+        "[:db/add @a :block/parent @b]".into(),
+        item("c", "home", "recycled", ":logseq.property/deleted-at 1") + &item("d", "home", "too", ":block/parent @c"),
+    ]);
+    assert_eq!(page, "- one\n\t- two\n");
+}
+
+#[test]
 fn references_become_names_or_ids_that_their_blocks_carry() {
     let (topic, far, a) = (id("topic"), id("far"), id("a"));
     let text = format!("[[{far}]] #[[{topic}]] [[[{topic}]]] [[{a}]] [[plain]]");
