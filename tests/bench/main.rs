@@ -5,6 +5,7 @@
 mod folders;
 mod safekeeping;
 mod sharing;
+mod syncthing;
 
 use std::time::Duration;
 

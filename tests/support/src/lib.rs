@@ -47,6 +47,13 @@ pub fn files_under(root: &Path) -> BTreeMap<String, Vec<u8>> {
     files.filter_map(|file| Some((name(file.path()), std::fs::read(file.path()).ok()?))).collect()
 }
 
+pub fn copy_tree(from: &Path, to: &Path) {
+    for (name, bytes) in files_under(from) {
+        let path = to.join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, bytes)).unwrap();
+    }
+}
+
 /// Runs a command that needs root. Where it fails, the test that wanted it is skipped, except in CI.
 pub fn as_root(command: &mut Command) -> bool {
     let succeeded = command.output().is_ok_and(|output| output.status.success());

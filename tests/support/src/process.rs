@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
@@ -57,6 +58,28 @@ impl Roost {
 
     pub fn data(&self) -> PathBuf {
         self.home.path().join("data")
+    }
+
+    /// Where tests keep this node's folder. Commands know it as `notes`.
+    pub fn notes(&self) -> PathBuf {
+        self.home.path().join("notes")
+    }
+
+    pub fn save(&self, path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) {
+        let path = self.notes().join(path);
+        std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, bytes)).unwrap();
+    }
+
+    /// The folder's files, without Roost's marker.
+    pub fn files(&self) -> BTreeMap<String, Vec<u8>> {
+        let mut files = crate::files_under(&self.notes());
+        files.retain(|path, _| !path.starts_with(".roost/"));
+        files
+    }
+
+    pub async fn until_it_has(&self, path: &str, bytes: impl AsRef<[u8]>) {
+        let has_it = async || std::fs::read(self.notes().join(path)).ok().filter(|found| found == bytes.as_ref());
+        crate::until(&format!("{path} is as expected"), has_it).await;
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {

@@ -66,3 +66,12 @@ pub fn spinner(message: &'static str) -> ProgressBar {
     spinner.enable_steady_tick(std::time::Duration::from_millis(100));
     spinner
 }
+
+/// A local date and time, one with an offset, or a span such as `2h ago`.
+pub fn parse_moment(text: &str) -> Result<Millis, &'static str> {
+    let now = jiff::Timestamp::now().to_zoned_datetime(jiff::tz::TimeZone::system());
+    let local = || text.parse::<jiff::civil::DateTime>().ok()?.to_zoned_datetime(now.time_zone().clone()).ok();
+    let past = || now.checked_sub(text.parse::<jiff::Span>().ok()?.abs()).ok();
+    let moment = text.parse::<jiff::Timestamp>().ok().or_else(|| Some(local().or_else(past)?.timestamp()));
+    moment.map(|moment| moment.as_millisecond()).ok_or("expected a time such as \"2026-12-19 14:30\" or \"2h ago\"")
+}

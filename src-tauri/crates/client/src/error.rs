@@ -69,6 +69,11 @@ pub enum Error {
     KeyringForked,
 
     #[error(transparent)]
+    Folder(#[from] roost_folder::Error),
+    /// A request that cannot be met as it stands.
+    #[error("{0}")]
+    Unfit(String),
+    #[error(transparent)]
     Crypto(roost_crypto::Error),
     #[error("this device's storage failed: {0}")]
     Storage(#[source] Box<dyn std::error::Error + Send + Sync>),

@@ -7,6 +7,7 @@
 //! It knows a hub only by its wire protocol.
 
 mod error;
+pub mod folders;
 mod hubs;
 mod identity;
 mod invitations;
@@ -49,6 +50,7 @@ pub struct Client {
     hubs: parking_lot::Mutex<Vec<Arc<Hub>>>,
     /// Held while key pairs are made or their passwords change.
     identity_work: tokio::sync::Mutex<()>,
+    folders: parking_lot::Mutex<Vec<Arc<folders::Folder>>>,
     mirrors: logseq::Running,
     shares: shares::Running,
     stopping: CancellationToken,
@@ -64,6 +66,7 @@ impl Client {
             vault,
             hubs: parking_lot::Mutex::default(),
             identity_work: tokio::sync::Mutex::default(),
+            folders: parking_lot::Mutex::default(),
             mirrors: logseq::Running::default(),
             shares: shares::Running::default(),
             stopping: CancellationToken::new(),

@@ -60,6 +60,10 @@ impl Encoding {
     }
 }
 
+pub fn is_text(bytes: &[u8]) -> bool {
+    Encoding::decode(bytes).is_some()
+}
+
 /// For showing or parsing a file that a person saved. What is not Unicode is read as Windows-1252, and line ends
 /// become LF.
 pub fn decode_text(bytes: &[u8]) -> String {

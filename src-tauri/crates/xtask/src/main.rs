@@ -11,6 +11,7 @@ const USAGE: &str = "usage: cargo xtask TASK
 
   run [FLAGS]   set up, build and open the app; FLAGS go to roost-desktop
   test          set up, then run the formatter, the linters and all tests
+  bench [PART]  run the benchmarks and print a table
   types         write the interface's API types from the Rust ones";
 
 fn main() -> Result<()> {
@@ -26,6 +27,13 @@ fn main() -> Result<()> {
                 .run()?)
         }
         Some(("test", [])) => test(&shell),
+        Some(("bench", parts)) => {
+            system::install(&shell, Purpose::Bench)?;
+            Ok(cargo(&shell)
+                .args(["bench", "--locked", "--package", "roost", "--bench", "bench", "--"])
+                .args(parts)
+                .run()?)
+        }
         Some(("types", [])) => Ok(cargo(&shell)
             .args(["test", "--package", "roost-node", "--test", "types"])
             .env("ROOST_WRITE_TYPES", "1")

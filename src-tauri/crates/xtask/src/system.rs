@@ -7,11 +7,13 @@ use xshell::{Shell, cmd};
 pub enum Purpose {
     Run,
     Test,
+    Bench,
 }
 
 const TO_BUILD: &[&str] =
     &["build-essential", "pkg-config", "libwebkit2gtk-4.1-dev", "libayatana-appindicator3-dev", "librsvg2-dev"];
-const TO_TEST: &[&str] = &["webkit2gtk-driver", "xvfb", "fonts-dejavu-core", "iproute2", "mount", "procps"];
+const TO_TEST: &[&str] =
+    &["webkit2gtk-driver", "xvfb", "fonts-dejavu-core", "iproute2", "mount", "procps", "chromium", "chromium-driver"];
 const ON_FEDORA: &[&str] = &["gcc", "webkit2gtk4.1-devel", "libappindicator-gtk3-devel", "librsvg2-devel"];
 const ON_ARCH: &[&str] = &["base-devel", "webkit2gtk-4.1", "libappindicator-gtk3", "librsvg"];
 
@@ -26,7 +28,11 @@ pub fn install(shell: &Shell, purpose: Purpose) -> Result<()> {
         return Ok(());
     }
     if succeeds(cmd!(shell, "apt-get --version")) {
-        let wanted = TO_BUILD.iter().chain(if purpose == Purpose::Test { TO_TEST } else { &[] });
+        let wanted = TO_BUILD.iter().chain(match purpose {
+            Purpose::Run => &[][..],
+            Purpose::Test => TO_TEST,
+            Purpose::Bench => &["syncthing"],
+        });
         let status = |package: &str| {
             cmd!(shell, "dpkg-query --show --showformat").args(["${db:Status-Status}", package]).ignore_stderr().read()
         };

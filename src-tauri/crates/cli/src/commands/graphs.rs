@@ -74,7 +74,7 @@ impl MemberCommand {
             Self::List { graph } => out.table(
                 &node.call(GetGraph { graph }).await?.members,
                 ["E-MAIL", "ROLE", "NOW"],
-                |member| [member.email.clone(), member.role.as_str().into(), presence(member).into()],
+                |member| [member.email.clone(), member.role.as_str().into(), presence(member)],
                 "No members.",
             ),
             Self::Add { graph, email, role } => {
@@ -109,14 +109,15 @@ pub async fn online(node: &Client, out: Output, graph: Option<String>) -> Result
         .filter(|(_, member)| member.online)
         .map(|(graph, member)| Online { graph_id: graph.graph_id.to_string(), graph_name: &graph.name, member })
         .collect();
-    let row = |entry: &Online<'_>| [entry.graph_name.into(), entry.member.email.clone(), presence(entry.member).into()];
+    let row = |entry: &Online<'_>| [entry.graph_name.into(), entry.member.email.clone(), presence(entry.member)];
     out.table(&online, ["GRAPH", "E-MAIL", "NOW"], row, "No one is online.")
 }
 
-fn presence(member: &MemberView) -> &'static str {
-    match (member.online, &member.editing) {
-        (false, _) => "offline",
-        (true, None) => "online",
-        (true, Some(_)) => "editing",
+fn presence(member: &MemberView) -> String {
+    match (member.online, &member.editing, &member.editing_file) {
+        (false, ..) => "offline".into(),
+        (true, _, Some(file)) => format!("last edited {file}"),
+        (true, Some(_), None) => "editing".into(),
+        (true, None, None) => "online".into(),
     }
 }

@@ -30,8 +30,6 @@ pub enum Command {
 /// The commands for a node that is already running.
 #[derive(clap::Subcommand)]
 pub enum Remote {
-    /// Show the running node and its addresses
-    Status,
     /// Show or change the settings
     Config {
         #[command(subcommand)]
@@ -86,7 +84,6 @@ impl Command {
 impl Remote {
     async fn run(self, node: &Client, out: Output) -> Result<()> {
         match self {
-            Self::Status => node::status(node, out).await,
             Self::Config { command } => node::config(node, out, command).await,
             Self::Invite(options) => options.run(node, out).await,
             Self::Invitation(command) => command.run(node, out).await,

@@ -1,5 +1,5 @@
 use anyhow::Result;
-use roost_node::api::{AllSettings, GetOverview, GetSettings, SetSetting};
+use roost_node::api::{AllSettings, GetSettings, SetSetting};
 use roost_node::local::Client;
 use roost_node::{DataDir, Node, ServeOptions};
 use serde_json::Value;
@@ -17,16 +17,6 @@ pub async fn serve(data: DataDir, options: ServeOptions) -> Result<()> {
     Output { json: false }.show(&node.address(), |address| format!("listening on http://{address}"))?;
     termination.await;
     Ok(node.stop().await?)
-}
-
-pub async fn status(node: &Client, out: Output) -> Result<()> {
-    out.show(&node.call(GetOverview {}).await?, |overview| {
-        let (version, data) = (&overview.version, overview.data_dir.display());
-        format!(
-            "Roost {version} is running on {data}\nSync URL for Logseq: {}",
-            overview.urls.join("\n                  or ")
-        )
-    })
 }
 
 #[derive(clap::Subcommand)]

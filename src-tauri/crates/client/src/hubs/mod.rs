@@ -174,8 +174,13 @@ impl Hub {
             self.retry_now.notify_one();
             let _ = tokio::time::timeout(PATIENCE, link.changed()).await;
         }
-        match &*link.borrow() {
-            (_, Some(session)) => Ok(session.remote.clone()),
+        Ok(self.present_session()?.remote)
+    }
+
+    /// Or why there is none.
+    pub(crate) fn present_session(&self) -> Result<Session> {
+        match &*self.link.borrow() {
+            (_, Some(session)) => Ok(session.clone()),
             (Link::Revoked, _) => Err(Error::Revoked),
             (Link::Offline { reason }, _) => Err(Error::Offline(reason.clone())),
             _ => Err(Error::Unreachable("it does not answer".into())),
@@ -232,6 +237,7 @@ impl Client {
         for account in self.vault.all::<Account>()?.into_iter().filter(|account| !account.is_own) {
             self.connect(account).await?;
         }
+        self.resume_folders()?;
         crate::logseq::resume(self).await?;
         Ok(crate::shares::resume(self).await?)
     }

@@ -47,6 +47,8 @@ pub struct MemberView {
     pub online: bool,
     /// The id of the block or file that they are on.
     pub editing: Option<String>,
+    /// That file's path, where this device has the folder.
+    pub editing_file: Option<String>,
 }
 
 /// A graph and the ways in which this node can act on it. At least one of `hosted` and `membership` is there.
@@ -210,16 +212,35 @@ async fn view(node: &Node, graph: Found) -> Result<GraphView> {
         updated_at: hosted.map(|graph| graph.updated_at),
         rotation_pending,
         problem: graph.hub.as_ref().and_then(|hub| hub.problem(Some(graph.id))),
-        members: members(node, &graph).await?,
+        members: with_file_names(node, graph.id, members(node, &graph).await?).await,
         name: graph.name,
     })
+}
+
+async fn with_file_names(node: &Node, graph: Uuid, mut members: Vec<MemberView>) -> Vec<MemberView> {
+    let folder =
+        node.client().ok().and_then(|client| client.folders().into_iter().find(|folder| folder.graph() == graph));
+    for member in &mut members {
+        if let Some((folder, file)) = folder.as_ref().zip(member.editing.as_ref().and_then(|id| id.parse().ok())) {
+            member.editing_file =
+                folder.ask(move |engine| Ok(engine.path_of(file))).await.ok().flatten().map(|path| path.to_string());
+        }
+    }
+    members
 }
 
 async fn members(node: &Node, graph: &Found) -> Result<Vec<MemberView>> {
     let view = |user_id: Uuid, email: Option<String>, role: Role, online: &[OnlineUser]| {
         let presence = online.iter().find(|user| user.user_id == user_id);
         let editing = presence.and_then(|user| user.editing_block_uuid.clone());
-        MemberView { user_id, email: email.unwrap_or_default(), role, online: presence.is_some(), editing }
+        MemberView {
+            user_id,
+            email: email.unwrap_or_default(),
+            role,
+            online: presence.is_some(),
+            editing,
+            editing_file: None,
+        }
     };
     if let (None, Some(hub), Some((listed, state))) = (&graph.hosted, &graph.hub, &graph.membership) {
         let email_of = |user| state.people.iter().find(|person| person.user == user).map(|person| person.email.clone());

@@ -1,0 +1,316 @@
+//! The task behind one folder.
+
+use std::convert::Infallible;
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use roost_disk::blocking;
+use roost_folder::{Engine, Finished, Job, Keys, Outgoing, RealDisk, Settings, Store, Summary};
+use roost_protocol::Role;
+use roost_protocol::peer::GraphState;
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep_until};
+use tokio_util::sync::CancellationToken;
+
+use super::log_socket::{LogSocket, Verdict};
+use super::transfers::Worker;
+use super::watcher::Watcher;
+use super::{Folder, FolderState, Status};
+use crate::hubs::Session;
+use crate::{Client, Error, Hub, Link, Result};
+
+const RETRY: Duration = Duration::from_secs(2);
+const RETRY_WHEN_STOPPED: Duration = Duration::from_secs(60);
+/// An unplugged drive gives no event, so its marker is looked at this often.
+const HEARTBEAT: Duration = Duration::from_secs(20);
+/// Events are only hints, and some disks give none for changes made elsewhere.
+const SCAN_ALL: Duration = Duration::from_secs(1800);
+const SCAN_ALL_WHEN_UNWATCHED: Duration = Duration::from_secs(10);
+
+pub(super) struct Driver {
+    client: Arc<Client>,
+    folder: Arc<Folder>,
+    watcher: Watcher,
+    is_watching: bool,
+    jobs: JoinSet<(Job, io::Result<Finished>)>,
+    finished: Vec<(Job, io::Result<Finished>)>,
+    stop_jobs: CancellationToken,
+    began: Instant,
+    scan_all_at: Instant,
+    wake_at: Option<Instant>,
+    /// The newest that the engine has the key of.
+    epoch: u32,
+    status: Status,
+}
+
+impl Driver {
+    pub fn new(client: Arc<Client>, folder: Arc<Folder>) -> Self {
+        let (now, stop_jobs) = (Instant::now(), folder.unlinked.child_token());
+        let (watcher, jobs, finished, status) = (Watcher::default(), JoinSet::new(), Vec::new(), Status::default());
+        Self {
+            client,
+            folder,
+            watcher,
+            is_watching: false,
+            jobs,
+            finished,
+            stop_jobs,
+            began: now,
+            scan_all_at: now,
+            wake_at: None,
+            epoch: 0,
+            status,
+        }
+    }
+
+    pub async fn run(mut self) {
+        loop {
+            let hub = self.client.hub(&self.folder.hub());
+            let (mut states, check) =
+                (hub.as_ref().map(|hub| hub.watch_state()), self.folder.checks_wanted.load(Ordering::SeqCst));
+            let Err(error) = self.attempt(hub.as_deref()).await;
+            if matches!(error, Error::Folder(roost_folder::Error::Storage(_) | roost_folder::Error::Absent(_))) {
+                self.close().await;
+            }
+            let state = self.state_after(error);
+            let retry_at =
+                Instant::now() + if let FolderState::Waiting { .. } = state { RETRY } else { RETRY_WHEN_STOPPED };
+            self.status.checks_done = self.status.checks_done.max(check);
+            self.publish(state.clone());
+            if state == FolderState::Paused {
+                std::mem::replace(&mut self.stop_jobs, self.folder.unlinked.child_token()).cancel();
+                self.folder.wake.notified().await;
+                self.scan_all_at = Instant::now();
+                continue;
+            }
+            tokio::select! {
+                () = self.local_news(retry_at) => {}
+                Some(Ok(())) = async { Some(states.as_mut()?.changed().await) } => {}
+            }
+        }
+    }
+
+    fn state_after(&self, error: Error) -> FolderState {
+        let reason = error.to_string();
+        let passes = matches!(
+            error,
+            Error::NoKeyYet
+                | Error::HubBehind
+                | Error::Folder(roost_folder::Error::UnknownKey | roost_folder::Error::Storage(_))
+        );
+        let is_absent = matches!(error, Error::Folder(roost_folder::Error::Absent(_)));
+        match () {
+            () if self.folder.linked.lock().is_paused => FolderState::Paused,
+            () if passes || is_absent || error.is_passing() || matches!(error, Error::WrongCertificate(_)) => {
+                FolderState::Waiting { reason }
+            }
+            () => FolderState::Stopped { reason },
+        }
+    }
+
+    async fn attempt(&mut self, hub: Option<&Hub>) -> Result<Infallible> {
+        self.open(hub).await?;
+        self.turn(None).await?;
+        let hub = hub.ok_or_else(|| {
+            Error::Unfit("this device has left the folder's hub. Join it again, or unlink the folder".into())
+        })?;
+        let is_asked_to_sync = self.status.checks_done != self.folder.status.borrow().checks_done;
+        if hub.link() == Link::Connecting || is_asked_to_sync {
+            hub.remote().await?;
+        }
+        let session = hub.present_session()?;
+        let online = session.ended.run_until_cancelled(self.stay_in_step(hub, &session)).await;
+        online.unwrap_or(Err(Error::Unreachable("the connection was cut".into())))
+    }
+
+    async fn stay_in_step(&mut self, hub: &Hub, session: &Session) -> Result<Infallible> {
+        let mut states = hub.watch_state();
+        let mut known = self.configure(hub).await?;
+        let mut log = LogSocket::open(&session.remote, known.id).await?;
+        self.folder.work(Engine::reconnect).await?;
+        let mut checked = None;
+        loop {
+            let check = self.folder.checks_wanted.load(Ordering::SeqCst);
+            if checked.replace(check) != Some(check) {
+                log.refresh_head().await?;
+            }
+            self.catch_up(hub, &mut log).await?;
+            let outgoing = self.turn(Some((session, check))).await?;
+            let Summary { pending, failed, held_deletions, .. } = self.status.summary;
+            self.publish(match (pending + usize::from(outgoing.is_some()), failed + held_deletions) {
+                (0, 0) => FolderState::InStep,
+                (0, _) => FolderState::NeedsAttention,
+                _ => FolderState::Syncing,
+            });
+            if let Some(outgoing) = outgoing {
+                match log.submit(outgoing).await? {
+                    Verdict::Accepted => {
+                        let note = |engine: &mut Engine<RealDisk>| {
+                            engine.accepted();
+                            Ok(())
+                        };
+                        self.folder.work(note).await?;
+                    }
+                    Verdict::Stale => {}
+                    Verdict::Refused(why) => {
+                        let before = std::mem::replace(&mut known, self.configure(hub).await?);
+                        if (before.key_revision, before.role) == (known.key_revision, known.role) {
+                            return Err(Error::Offline(format!("the hub did not take the changes: {why}")));
+                        }
+                    }
+                }
+                continue;
+            }
+            tokio::select! {
+                news = log.news() => news?,
+                () = self.local_news(Instant::now() + HEARTBEAT) => {}
+                Ok(()) = states.changed() => {
+                    let listed = hub.last_state().and_then(|state| state.graphs.iter().find(|graph| graph.id == known.id).cloned());
+                    if listed.as_ref() != Some(&known) {
+                        known = self.configure(hub).await?;
+                    }
+                }
+            }
+        }
+    }
+
+    async fn catch_up(&mut self, hub: &Hub, log: &mut LogSocket) -> Result<()> {
+        let head = log.head;
+        let mut wanted = self.folder.work(move |engine| Ok(engine.wants(head))).await?;
+        while let Some(since) = wanted {
+            let page = log.pull(since).await?;
+            if page.iter().any(|entry| entry.epoch > self.epoch) {
+                self.configure(hub).await?;
+            }
+            let head = log.head;
+            wanted = self.folder.work(move |engine| engine.receive(&page).map(|()| engine.wants(head))).await?;
+            if wanted.is_some() {
+                self.publish(FolderState::Syncing);
+            }
+        }
+        Ok(())
+    }
+
+    /// Brings the engine's keys and role up to date.
+    async fn configure(&mut self, hub: &Hub) -> Result<GraphState> {
+        let gone = "you are no longer a member of this graph, or it was deleted. Your files stay; unlink the folder to stop trying";
+        let graph = hub
+            .state()
+            .await?
+            .graphs
+            .iter()
+            .find(|graph| graph.id == self.folder.graph())
+            .cloned()
+            .ok_or(Error::Unfit(gone.into()))?;
+        let settings =
+            self.settings(self.client.tend_keyring(hub, graph.id).await?.keys()?, graph.role != Role::Viewer);
+        self.epoch = settings.keys.epoch();
+        self.folder.linked.lock().graph_name.clone_from(&graph.name);
+        let configure = |engine: &mut Engine<RealDisk>| {
+            engine.configure(settings);
+            Ok(graph)
+        };
+        self.folder.work(configure).await
+    }
+
+    fn settings(&self, by_epoch: Vec<roost_crypto::Key>, can_write: bool) -> Settings {
+        Settings {
+            keys: Keys { graph: self.folder.graph(), by_epoch },
+            device_name: self.client.config.device_name.clone(),
+            can_write,
+        }
+    }
+
+    async fn open(&mut self, hub: Option<&Hub>) -> Result<()> {
+        let mut slot = self.folder.engine.clone().lock_owned().await;
+        if slot.is_some() {
+            return Ok(());
+        }
+        let keys = hub.map(|hub| self.client.keyring(hub, self.folder.graph())?.keys()).transpose()?;
+        let settings = self.settings(keys.unwrap_or_default(), true);
+        let linked = self.folder.linked.lock().clone();
+        let (path, key) =
+            (self.client.store_path(linked.id), self.client.vault.derive("roost 2026-12 folder", linked.id.as_bytes()));
+        self.is_watching = false;
+        blocking(move || {
+            let disk = RealDisk::open(&linked.path, linked.id).map_err(roost_folder::Error::Absent)?;
+            path.parent().map_or(Ok(()), roost_disk::create_private_dir)?;
+            *slot = Some(Engine::open(disk, Store::open(&path, &key)?, settings)?);
+            Ok(())
+        })
+        .await
+    }
+
+    async fn close(&mut self) {
+        std::mem::replace(&mut self.stop_jobs, self.folder.unlinked.child_token()).cancel();
+        self.jobs.detach_all();
+        (self.finished, self.wake_at) = (Vec::new(), None);
+        let mut slot = self.folder.engine.clone().lock_owned().await;
+        blocking(move || *slot = None).await;
+    }
+
+    /// One step of the engine, with all that has come in for it. Without a session it only looks.
+    async fn turn(&mut self, online: Option<(&Session, u64)>) -> Result<Option<Outgoing>> {
+        if self.folder.linked.lock().is_paused {
+            return Err(Error::Unfit("the folder is paused".into()));
+        }
+        let (hints, now) = (self.watcher.take(), Instant::now());
+        let check = online.map_or_else(|| self.folder.checks_wanted.load(Ordering::SeqCst), |(_, check)| check);
+        let must_rewatch = !self.is_watching || hints.are_incomplete;
+        if must_rewatch {
+            let root = self.folder.work(|engine| Ok(engine.disk().root().to_owned())).await?;
+            (self.status.unwatched, self.is_watching) = (self.watcher.watch(&root).await.err(), true);
+        }
+        let should_scan_all = must_rewatch || now >= self.scan_all_at || check > self.status.checks_done;
+        if should_scan_all {
+            self.scan_all_at = now + if self.status.unwatched.is_some() { SCAN_ALL_WHEN_UNWATCHED } else { SCAN_ALL };
+        }
+        let (finished, began, is_online) = (std::mem::take(&mut self.finished), self.began, online.is_some());
+        let step = move |engine: &mut Engine<RealDisk>| {
+            finished.into_iter().for_each(|(job, outcome)| engine.finish(job, outcome));
+            hints.paths.into_iter().for_each(|path| engine.hint(path));
+            if should_scan_all {
+                engine.hint_all();
+            }
+            let tick = began.elapsed().as_millis() as u64;
+            let outgoing = if is_online { engine.step(tick)? } else { engine.look(tick).map(|()| None)? };
+            let jobs: Vec<_> =
+                engine.take_jobs().into_iter().map(|job| (job, engine.disk().clone(), engine.keys().clone())).collect();
+            Ok((outgoing, jobs, engine.summary(), engine.revision(), engine.wake_at()))
+        };
+        let (outgoing, jobs, wake_at);
+        (outgoing, jobs, self.status.summary, self.status.revision, wake_at) = self.folder.work(step).await?;
+        (self.status.checks_done, self.wake_at) = (check, wake_at.map(|tick| began + Duration::from_millis(tick + 1)));
+        for (job, disk, keys) in jobs {
+            let (session, stop) = (online.map(|(session, _)| session.clone()), self.stop_jobs.clone());
+            let worker = Worker { disk, keys, session, stop, runtime: tokio::runtime::Handle::current() };
+            self.jobs.spawn_blocking(move || (job.clone(), worker.run(&job)));
+        }
+        Ok(outgoing)
+    }
+
+    /// Waits for a reason to take another turn, or until `deadline`. Safe to cancel.
+    async fn local_news(&mut self, deadline: Instant) {
+        let scan_all_at = if self.scan_all_at > Instant::now() { self.scan_all_at } else { deadline };
+        tokio::select! {
+            () = self.watcher.burst() => {}
+            () = self.folder.wake.notified() => {}
+            Some(Ok(finished)) = self.jobs.join_next() => self.finished.push(finished),
+            () = sleep_until(self.wake_at.take().map_or(deadline, |at| at.min(deadline)).min(scan_all_at)) => {}
+        }
+    }
+
+    fn publish(&mut self, state: FolderState) {
+        if let FolderState::Waiting { reason } | FolderState::Stopped { reason } = &state
+            && state != self.status.state
+        {
+            tracing::warn!("the folder of graph {} is not syncing: {reason}", self.folder.graph());
+        }
+        self.status.state = state;
+        if self.folder.status.send_if_modified(|shown| std::mem::replace(shown, self.status.clone()) != self.status) {
+            self.client.announce(Some(self.folder.graph()));
+        }
+    }
+}

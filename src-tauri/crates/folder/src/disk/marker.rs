@@ -1,0 +1,89 @@
+//! The `.roost` directory. It tells a linked folder from an empty one that stands in its place, and holds files on
+//! their way in or out, since a rename is atomic only within one disk.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::NameRules;
+
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Link {
+    format: u32,
+    link: Uuid,
+}
+
+#[derive(Clone)]
+pub(super) struct Marker {
+    directory: PathBuf,
+    link: Uuid,
+}
+
+impl Marker {
+    pub fn of(root: &Path, link: Uuid) -> Self {
+        Self { directory: root.join(".roost"), link }
+    }
+
+    pub fn create(&self) -> io::Result<()> {
+        fs::create_dir_all(&self.directory)?;
+        roost_disk::write_private(&self.file(), &serde_json::to_vec(&Link { format: FORMAT, link: self.link })?)?;
+        fs::write(self.directory.join(".gitignore"), "*\n")
+    }
+
+    /// Leaves alone the marker of another link.
+    pub fn remove(&self) -> io::Result<()> {
+        self.check().map_or(Ok(()), |()| fs::remove_dir_all(&self.directory))
+    }
+
+    pub fn check(&self) -> Result<(), String> {
+        let relink = "If this is the folder, unlink it and link it again, which merges and deletes nothing";
+        match fs::read(self.file()).map(|json| serde_json::from_slice::<Link>(&json)) {
+            Ok(Ok(found)) if found.format > FORMAT => {
+                Err("a newer Roost has linked this folder. Update this one".into())
+            }
+            Ok(Ok(found)) if found.link == self.link => Ok(()),
+            Ok(_) => Err(format!("another folder stands in this one's place. {relink}")),
+            Err(_) if self.directory.parent().is_some_and(|root| !root.exists()) => {
+                Err("the folder is not there. Syncing goes on when its drive is back".into())
+            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                Err(format!("the folder lacks its .roost marker, so its drive may be away. {relink}"))
+            }
+            Err(error) => Err(format!("the folder cannot be read: {error}")),
+        }
+    }
+
+    pub fn scratch(&self) -> PathBuf {
+        self.directory.join("scratch")
+    }
+
+    pub fn downloads(&self) -> PathBuf {
+        self.directory.join("downloads")
+    }
+
+    /// Found by trying, since any system can mount any kind of disk. One that takes no writes gets its system's usual rules.
+    pub fn probe_names(&self) -> NameRules {
+        let is_same_file = |written: &str, sought: &str| {
+            fs::write(self.scratch().join(written), "").ok()?;
+            let is_found = self.scratch().join(sought).exists();
+            fs::remove_file(self.scratch().join(written)).ok().map(|()| is_found)
+        };
+        let (is_mac, ignores_case) = (cfg!(target_os = "macos"), is_same_file("Probe", "pROBE"));
+        let has_reserved_names =
+            cfg!(windows) || (ignores_case.is_some() && is_same_file("probe?", "probe?").is_none());
+        NameRules {
+            ignores_case: ignores_case.unwrap_or(is_mac || cfg!(windows)),
+            ignores_form: is_same_file("probe-\u{e9}", "probe-e\u{301}").unwrap_or(is_mac),
+            has_reserved_names,
+            needs_unicode: is_mac || has_reserved_names,
+        }
+    }
+
+    fn file(&self) -> PathBuf {
+        self.directory.join("link.json")
+    }
+}

@@ -1,0 +1,345 @@
+use std::collections::BTreeSet;
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use uuid::Uuid;
+
+use super::exchange::{rename_new, swap, sync_all_of};
+use super::marker::Marker;
+use super::metadata::{name_bytes, nanoseconds, os_name, stat};
+use super::{Disk, Expected, Node, Source, Stat, changed_meanwhile};
+use crate::content::{MAX_INLINE_TEXT, MAX_READ_AT_ONCE};
+use crate::{Content, NameRules, RelPath};
+
+const FLUSHED_ONE_BY_ONE: usize = 32;
+const DOWNLOADS_KEPT: Duration = Duration::from_secs(7 * 86_400);
+
+#[derive(Clone)]
+pub struct RealDisk {
+    root: PathBuf,
+    marker: Marker,
+    rules: NameRules,
+    unflushed_files: Vec<PathBuf>,
+    unflushed_directories: BTreeSet<PathBuf>,
+}
+
+impl RealDisk {
+    /// Makes `root` the folder of `link`.
+    pub fn mark(root: &Path, link: Uuid) -> io::Result<()> {
+        Marker::of(root, link).create()
+    }
+
+    pub fn unmark(root: &Path, link: Uuid) -> io::Result<()> {
+        Self::open(root, link).map_or(Ok(()), |disk| disk.marker.remove())
+    }
+
+    pub fn open(root: &Path, link: Uuid) -> Result<Self, String> {
+        let marker = Marker::of(root, link);
+        marker.check()?;
+        let _ = fs::create_dir(marker.scratch());
+        let root = fs::canonicalize(root).map_err(|error| format!("the folder cannot be read: {error}"))?;
+        let disk = Self {
+            root,
+            rules: marker.probe_names(),
+            marker,
+            unflushed_files: Vec::new(),
+            unflushed_directories: BTreeSet::new(),
+        };
+        disk.tidy_after_crash();
+        Ok(disk)
+    }
+
+    /// With its links resolved.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// `None` for what is outside the folder, or has a name that cannot travel.
+    pub fn relative(root: &Path, path: &Path) -> Option<RelPath> {
+        path.strip_prefix(root)
+            .ok()?
+            .iter()
+            .try_fold(RelPath::default(), |path, name| Some(path.join(name_bytes(name)?)))
+    }
+
+    pub fn open_file(&self, path: &RelPath) -> io::Result<File> {
+        match self.locate(path)? {
+            Some((_, Node::File(_))) => File::open(self.absolute(path)?),
+            _ => Err(changed_meanwhile()),
+        }
+    }
+
+    /// Where a download job assembles this content. It is kept between tries.
+    pub fn open_download(&self, content: Content) -> io::Result<File> {
+        self.check().map_err(io::Error::other)?;
+        fs::create_dir_all(self.marker.downloads())?;
+        File::options().create(true).truncate(false).read(true).write(true).open(self.download_path(content))
+    }
+
+    fn download_path(&self, content: Content) -> PathBuf {
+        self.marker.downloads().join(hex(content))
+    }
+
+    fn absolute(&self, path: &RelPath) -> io::Result<PathBuf> {
+        let is_usable = path.is_root()
+            || (path.is_safe() && (cfg!(unix) || !path.as_bytes().iter().any(|byte| b"\\:".contains(byte))));
+        let names = path.names().map(os_name).collect::<Option<PathBuf>>().filter(|_| is_usable);
+        Ok(self.root.join(names.ok_or_else(|| io::Error::other("its name cannot be used on this disk"))?))
+    }
+
+    /// Makes the directories that `path` is in, refusing to pass through a link, and clears an empty one off its place.
+    fn prepare(&mut self, path: &RelPath) -> io::Result<PathBuf> {
+        for directory in path.ancestors().collect::<Vec<_>>().iter().rev() {
+            let absolute = self.absolute(directory)?;
+            match fs::symlink_metadata(&absolute) {
+                Ok(found) if found.is_dir() => {}
+                Ok(found) if found.is_file() => return Err(changed_meanwhile()),
+                Ok(_) => {
+                    return Err(io::Error::other(format!(
+                        "{directory} is a link on this device, and links are not followed"
+                    )));
+                }
+                Err(_) => fs::create_dir(&absolute).map(|()| self.touched(&absolute))?,
+            }
+        }
+        let target = self.absolute(path)?;
+        match fs::symlink_metadata(&target) {
+            Ok(found) if found.is_dir() => remove_empty_tree(&target)
+                .map_err(|_| io::Error::other("a directory is in its place on this device"))?,
+            Ok(found) if !found.is_file() => return Err(io::Error::other("a link is in its place on this device")),
+            _ => {}
+        }
+        Ok(target)
+    }
+
+    fn stage(&self, source: Source<'_>, is_flushed: bool, modified: Option<i64>) -> io::Result<(PathBuf, Content)> {
+        let (path, content) = match source {
+            Source::Downloaded(content) => (self.download_path(content), content),
+            Source::Bytes(bytes) => (self.marker.scratch().join("incoming"), Content::of(bytes)),
+        };
+        let file = match source {
+            Source::Downloaded(_) => File::options().write(true).open(&path)?,
+            Source::Bytes(bytes) => {
+                let created = File::create(&path)
+                    .or_else(|_| fs::create_dir(self.marker.scratch()).or(Ok(())).and_then(|()| File::create(&path)));
+                created
+                    .and_then(|mut file| file.write_all(bytes).map(|()| file))
+                    .inspect_err(|_| drop(fs::remove_file(&path)))?
+            }
+        };
+        if let Some(modified) = modified.and_then(|nanos| u64::try_from(nanos).ok()) {
+            let _ = file.set_modified((SystemTime::UNIX_EPOCH + Duration::from_nanos(modified)).min(SystemTime::now()));
+        }
+        if is_flushed { file.sync_all() } else { Ok(()) }.map(|()| (path, content))
+    }
+
+    /// Where a file waits while it is checked. Its name says what it may hold and be thrown away with.
+    fn holding_place(&self, one: Content, other: Content) -> PathBuf {
+        self.marker.scratch().join(format!("held-{}-{}", hex(one), hex(other)))
+    }
+
+    /// The old file is swapped out and only then checked, so that no save can slip in between the check and the swap.
+    fn replace(&self, staged: &Path, content: Content, target: &Path, expected: Expected) -> io::Result<()> {
+        let held = self.holding_place(expected.content, content);
+        let _ = fs::metadata(target).and_then(|old| fs::set_permissions(staged, old.permissions()));
+        fs::rename(staged, &held)?;
+        let outcome = match swap(&held, target) {
+            Ok(true) if is_as_expected(&held, expected) => return fs::remove_file(held),
+            Ok(true) => swap(&held, target).and(Err(changed_meanwhile())),
+            Ok(false) if is_as_expected(target, expected) => fs::rename(&held, target),
+            Ok(false) => Err(changed_meanwhile()),
+            Err(error) => Err(error),
+        };
+        self.release(&held);
+        outcome
+    }
+
+    /// Throws a held file away if it is what its name says, and else puts it where its owner will see it.
+    fn release(&self, held: &Path) {
+        let Ok(content) = File::open(held).and_then(Content::read) else { return };
+        let _ = if held.to_string_lossy().contains(&hex(content)) {
+            fs::remove_file(held)
+        } else {
+            rename_new(held, &self.root.join(format!("Recovered by Roost {:.8}", hex(content))))
+        };
+    }
+
+    fn tidy_after_crash(&self) {
+        let entries = |directory| fs::read_dir(directory).into_iter().flatten().flatten();
+        for entry in entries(self.marker.scratch()) {
+            if entry.file_name().as_encoded_bytes().starts_with(b"held-") {
+                self.release(&entry.path())
+            } else {
+                drop(fs::remove_file(entry.path()))
+            }
+        }
+        let is_stale = |entry: &fs::DirEntry| {
+            entry
+                .metadata()
+                .and_then(|found| found.modified())
+                .is_ok_and(|at| at.elapsed().is_ok_and(|age| age > DOWNLOADS_KEPT))
+        };
+        entries(self.marker.downloads()).filter(is_stale).for_each(|entry| drop(fs::remove_file(entry.path())));
+    }
+
+    fn node(&self, found: &Metadata) -> Node {
+        if found.is_dir() {
+            return Node::Directory;
+        }
+        // FAT gives its files a change time that only repeats the other, and numbers them anew at each mount.
+        let stat = if self.rules.has_reserved_names {
+            Stat { changed: None, identity: None, ..stat(found) }
+        } else {
+            stat(found)
+        };
+        if found.is_file() { Node::File(stat) } else { Node::Other }
+    }
+
+    fn touched(&mut self, path: &Path) {
+        self.unflushed_directories.extend(path.parent().map(Path::to_owned));
+    }
+
+    fn prune_above(&mut self, path: &RelPath) -> io::Result<()> {
+        self.touched(&self.absolute(path)?);
+        for directory in path.ancestors() {
+            let directory = self.absolute(&directory)?;
+            if fs::remove_dir(&directory).is_err() {
+                break;
+            }
+            self.touched(&directory);
+        }
+        Ok(())
+    }
+}
+
+impl Disk for RealDisk {
+    fn rules(&self) -> NameRules {
+        self.rules
+    }
+
+    fn check(&self) -> Result<(), String> {
+        self.marker.check()
+    }
+
+    fn now(&self) -> i64 {
+        nanoseconds(SystemTime::now())
+    }
+
+    fn locate(&self, path: &RelPath) -> io::Result<Option<(RelPath, Node)>> {
+        let mut node = Node::Directory;
+        for depth in 1..=path.names().count() {
+            node = match fs::symlink_metadata(self.absolute(&path.prefix(depth))?) {
+                _ if node != Node::Directory => return Ok(None),
+                Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                    return Ok(None);
+                }
+                found => self.node(&found?),
+            };
+        }
+        let respelled = || Self::relative(&self.root, &fs::canonicalize(self.absolute(path).ok()?).ok()?);
+        Ok(Some(((self.rules.folds() && node != Node::Other).then(respelled).flatten().unwrap_or(path.clone()), node)))
+    }
+
+    fn list(&self, directory: &RelPath) -> io::Result<Vec<(RelPath, Node)>> {
+        let mut listed = Vec::new();
+        for entry in fs::read_dir(self.absolute(directory)?)? {
+            let entry = entry?;
+            match (name_bytes(&entry.file_name()), entry.metadata()) {
+                (_, Err(error)) if error.kind() == ErrorKind::NotFound => {}
+                (Some(name), found) => listed.push((directory.join(name), self.node(&found?))),
+                (None, _) => {}
+            }
+        }
+        Ok(listed)
+    }
+
+    fn read(&self, path: &RelPath) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        io::Read::read_to_end(&mut io::Read::take(File::open(self.absolute(path)?)?, MAX_INLINE_TEXT + 1), &mut bytes)?;
+        if bytes.len() as u64 > MAX_INLINE_TEXT { Err(ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
+    }
+
+    fn write(
+        &mut self,
+        path: &RelPath,
+        source: Source<'_>,
+        replacing: Option<Expected>,
+        modified: Option<i64>,
+    ) -> io::Result<()> {
+        let target = self.prepare(path)?;
+        if replacing.is_some_and(|expected| !is_as_expected(&target, expected)) {
+            return Err(changed_meanwhile());
+        }
+        // A new file can wait for `flush`: until then it is not recorded as there, and a power cut costs nothing.
+        let (staged, content) = self.stage(source, replacing.is_some(), modified)?;
+        self.touched(&target);
+        match replacing {
+            Some(expected) => self.replace(&staged, content, &target, expected),
+            None => rename_new(&staged, &target).map(|()| self.unflushed_files.push(target)),
+        }
+    }
+
+    fn remove(&mut self, path: &RelPath, expected: Expected) -> io::Result<()> {
+        let (target, held) = (self.absolute(path)?, self.holding_place(expected.content, expected.content));
+        if !matches!(self.locate(path)?, Some((_, Node::File(_)))) || !is_as_expected(&target, expected) {
+            return Err(changed_meanwhile());
+        }
+        let _ = fs::create_dir(self.marker.scratch());
+        fs::rename(&target, &held)?;
+        if !is_as_expected(&held, expected) {
+            rename_new(&held, &target).unwrap_or_else(|_| self.release(&held));
+            return Err(changed_meanwhile());
+        }
+        fs::remove_file(held).and_then(|()| self.prune_above(path))
+    }
+
+    fn rename(&mut self, from: &RelPath, to: &RelPath) -> io::Result<()> {
+        self.locate(from)?.ok_or_else(changed_meanwhile)?;
+        if self.rules.fold(from) == self.rules.fold(to) {
+            fs::rename(self.absolute(from)?, self.absolute(to)?)?;
+        } else {
+            rename_new(&self.absolute(from)?, &self.prepare(to)?)?;
+        }
+        self.touched(&self.absolute(to)?);
+        self.prune_above(from)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let (files, directories) =
+            (std::mem::take(&mut self.unflushed_files), std::mem::take(&mut self.unflushed_directories));
+        if files.len() + directories.len() > FLUSHED_ONE_BY_ONE && sync_all_of(&self.root)? {
+            return Ok(());
+        }
+        // What has been moved or removed since, or is locked by an editor, is no longer ours to flush.
+        files
+            .iter()
+            .filter_map(|file| File::options().write(true).open(file).ok())
+            .try_for_each(|file| file.sync_all())?;
+        directories.iter().for_each(|directory| drop(roost_disk::sync_dir(directory)));
+        Ok(())
+    }
+}
+
+/// A rename moves the change time, so that is not compared.
+fn is_as_expected(path: &Path, Expected { stat: scanned, content }: Expected) -> bool {
+    let found = fs::symlink_metadata(path).ok().filter(Metadata::is_file).map(|found| stat(&found));
+    found.is_some_and(|found| (found.size, found.modified) == (scanned.size, scanned.modified))
+        && (content.size > MAX_READ_AT_ONCE && !content.is_inline
+            || File::open(path).and_then(Content::read).is_ok_and(|read| read == content))
+}
+
+fn remove_empty_tree(directory: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(directory)? {
+        let entry = entry?;
+        if entry.file_type()?.is_dir() {
+            remove_empty_tree(&entry.path())?;
+        }
+    }
+    fs::remove_dir(directory)
+}
+
+fn hex(content: Content) -> String {
+    blake3::Hash::from(content.hash).to_string()
+}

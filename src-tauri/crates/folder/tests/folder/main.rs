@@ -1,0 +1,12 @@
+#![cfg(test)]
+
+mod dangers;
+mod fake_disk;
+mod history;
+mod log;
+mod merging;
+mod names;
+mod real_disk;
+mod simulation;
+mod syncing;
+mod world;

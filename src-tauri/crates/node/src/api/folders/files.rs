@@ -1,0 +1,135 @@
+use std::sync::Arc;
+use std::time::Duration;
+
+use roost_client::folders::{Folder, FolderState};
+use roost_folder::{FileView, PastVersion, RelPath, decode_text, is_text};
+use roost_protocol::Millis;
+use roost_protocol::peer::Blob;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{DecideDeletions, FileHistory, ListFiles, ReadFile, RestoreFile, RestoreFolder, SettleConflict};
+use crate::{Error, Node, Result};
+
+const PATIENCE: Duration = Duration::from_secs(10);
+/// A search reads this many files between two of the engine's steps.
+const SEARCHED_AT_ONCE: usize = 200;
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct Touched {
+    pub files: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct FileEntry {
+    pub path: String,
+    pub size: u64,
+    pub modified: Millis,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct FileList {
+    pub files: Vec<FileEntry>,
+    /// Of all that match, as are the bytes.
+    pub total: usize,
+    pub bytes: u64,
+}
+
+/// Text as text, and anything else as base64. Neither for what is too large to show.
+#[derive(Clone, Serialize, Deserialize, TS)]
+pub struct FileText {
+    pub text: Option<String>,
+    #[ts(type = "string | null")]
+    pub base64: Option<Blob>,
+}
+
+/// By name, and by content for text.
+pub(super) async fn list(node: &Node, ListFiles { folder, search, offset, limit }: ListFiles) -> Result<FileList> {
+    let (folder, search): (_, Arc<str>) = (node.find_folder(&folder)?, search.trim().to_lowercase().into());
+    let mut files = folder.ask(|engine| Ok(engine.files())).await?;
+    if !search.is_empty() {
+        let (mut matches, others): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|file| file.path.to_string().to_lowercase().contains(&*search));
+        for some in others.chunks(SEARCHED_AT_ONCE) {
+            let (mut some, search) = (some.to_vec(), search.clone());
+            let has_it = move |bytes: Vec<u8>| is_text(&bytes) && decode_text(&bytes).to_lowercase().contains(&*search);
+            let found = folder.ask(move |engine| {
+                some.retain(|file| file.content.is_inline && engine.read(&file.path).is_ok_and(&has_it));
+                Ok(some)
+            });
+            matches.extend(found.await?);
+        }
+        files = matches;
+    }
+    let entry =
+        |file: &FileView| FileEntry { path: file.path.to_string(), size: file.content.size, modified: file.modified };
+    let (total, bytes) = (files.len(), files.iter().map(|file| file.content.size).sum());
+    Ok(FileList { files: files.iter().skip(offset).take(limit).map(entry).collect(), total, bytes })
+}
+
+pub(super) async fn read(node: &Node, ReadFile { folder, path, version }: ReadFile) -> Result<FileText> {
+    let bytes = node.find_folder(&folder)?;
+    let bytes = bytes
+        .ask(move |engine| {
+            version.map_or_else(|| engine.read(&inside(&path)).map(Some), |version| engine.version_bytes(version))
+        })
+        .await?;
+    let (text, binary) =
+        (bytes.as_deref().filter(|bytes| is_text(bytes)), bytes.as_deref().filter(|bytes| !is_text(bytes)));
+    Ok(FileText { text: text.map(decode_text), base64: binary.map(|bytes| Blob(bytes.into())) })
+}
+
+pub(super) async fn history(node: &Node, FileHistory { folder, path }: FileHistory) -> Result<Vec<PastVersion>> {
+    Ok(node
+        .find_folder(&folder)?
+        .ask(move |engine| path.map_or_else(|| engine.deleted_files(), |path| engine.history(&inside(&path))))
+        .await?)
+}
+
+pub(super) async fn restore(node: &Node, RestoreFile { folder, path, version }: RestoreFile) -> Result<PastVersion> {
+    in_step(&*node.find_folder(&folder)?, move |engine| engine.restore(&inside(&path), version)).await
+}
+
+pub(super) async fn restore_folder(
+    node: &Node,
+    RestoreFolder { folder, at, dry_run }: RestoreFolder,
+) -> Result<Touched> {
+    Ok(Touched { files: in_step(&*node.find_folder(&folder)?, move |engine| engine.restore_all(at, dry_run)).await? })
+}
+
+pub(super) async fn settle(node: &Node, SettleConflict { folder, path, conflict, keep }: SettleConflict) -> Result<()> {
+    in_step(&*node.find_folder(&folder)?, move |engine| engine.settle(&inside(&path), conflict.as_ref(), keep)).await
+}
+
+pub(super) async fn decide_deletions(
+    node: &Node,
+    DecideDeletions { folder, delete }: DecideDeletions,
+) -> Result<Touched> {
+    let decide =
+        move |engine: &mut FolderEngine| Ok(if delete { engine.confirm_deletions() } else { engine.undo_deletions() });
+    Ok(Touched { files: in_step(&*node.find_folder(&folder)?, decide).await? })
+}
+
+type FolderEngine = roost_folder::Engine<roost_folder::RealDisk>;
+
+/// Syncs first, so that what the order replaces is in history, and again after, so that it is done on return.
+async fn in_step<T: Send + 'static>(
+    folder: &Folder,
+    order: impl FnOnce(&mut FolderEngine) -> roost_folder::Result<T> + Send + 'static,
+) -> Result<T> {
+    match folder.settle(PATIENCE).await.state {
+        FolderState::Paused => Err(Error::Refused("the folder is paused. Resume it first".into())),
+        FolderState::Waiting { reason } | FolderState::Stopped { reason } => {
+            Err(Error::Refused(format!("the folder must be syncing for that, and {reason}")))
+        }
+        _ => {
+            let outcome = folder.tell(order).await?;
+            folder.settle(PATIENCE).await;
+            Ok(outcome)
+        }
+    }
+}
+
+fn inside(path: &str) -> RelPath {
+    path.trim_matches('/').into()
+}
