@@ -122,3 +122,99 @@ CREATE TABLE trash (
     item TEXT NOT NULL, -- JSON, see `trash.rs`
     discarded_at INTEGER NOT NULL
 ) STRICT;
+
+-- A share link has a graph and a user; an anonymous broadcast has neither.
+CREATE TABLE broadcasts (
+    id BLOB PRIMARY KEY,
+    token_hash BLOB NOT NULL, -- SHA-256
+    graph BLOB REFERENCES graphs ON DELETE CASCADE,
+    user BLOB REFERENCES users,
+    expires_at INTEGER NOT NULL,
+    charged INTEGER NOT NULL -- bytes that count against its cap
+) STRICT;
+
+CREATE TABLE episodes (
+    broadcast BLOB NOT NULL REFERENCES broadcasts ON DELETE CASCADE,
+    number BLOB NOT NULL, -- 64 bits, big-endian, since an INTEGER is signed
+    file BLOB NOT NULL,
+    size INTEGER NOT NULL,
+    is_listed INTEGER NOT NULL,
+    PRIMARY KEY (broadcast, number)
+) STRICT, WITHOUT ROWID;
+
+-- A user's stream has an owner. A graph's activity has that graph instead, whose id it shares.
+CREATE TABLE streams (
+    number INTEGER PRIMARY KEY,
+    id BLOB NOT NULL UNIQUE,
+    name TEXT NOT NULL,
+    partitions INTEGER NOT NULL,
+    is_public INTEGER NOT NULL,
+    owner BLOB REFERENCES users,
+    graph BLOB REFERENCES graphs ON DELETE CASCADE
+) STRICT;
+CREATE INDEX streams_by_owner ON streams (owner);
+
+CREATE TABLE stream_keys (
+    stream INTEGER NOT NULL REFERENCES streams ON DELETE CASCADE,
+    key_hash BLOB NOT NULL, -- SHA-256
+    may_write INTEGER NOT NULL,
+    PRIMARY KEY (stream, key_hash)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE messages (
+    stream INTEGER NOT NULL REFERENCES streams ON DELETE CASCADE,
+    part INTEGER NOT NULL,
+    position INTEGER NOT NULL, -- the protocol's offset
+    at INTEGER NOT NULL, -- as the publisher gave it, so in any order
+    latest_at INTEGER NOT NULL, -- the highest `at` up to here, which can be searched by halving
+    content TEXT NOT NULL,
+    UNIQUE (stream, part, position)
+) STRICT;
+
+CREATE TABLE webhooks (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    user BLOB NOT NULL REFERENCES users,
+    device BLOB REFERENCES devices, -- that subscribed; none for a Logseq account
+    resource TEXT NOT NULL, -- its path
+    callback_uri TEXT NOT NULL,
+    origin TEXT NOT NULL, -- under which the subscriber reached the hub
+    position TEXT NOT NULL, -- the ETag or checkpoint that was last sent
+    problem TEXT, -- why the last delivery failed
+    UNIQUE (user, resource, callback_uri)
+) STRICT;
+
+-- When each item of a user's graphs or a graph's members last changed, for LiveResource's checkpoints.
+-- Triggers keep it, so that no way of changing them can forget to.
+CREATE TABLE revisions (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    kind TEXT NOT NULL, -- 'graphs' or 'members'
+    collection BLOB NOT NULL, -- the user or the graph
+    item BLOB NOT NULL, -- the graph or the user
+    UNIQUE (kind, collection, item)
+) STRICT;
+
+CREATE VIEW revised AS SELECT kind, collection, item FROM revisions;
+CREATE TRIGGER revise INSTEAD OF INSERT ON revised BEGIN
+    DELETE FROM revisions WHERE kind = new.kind AND collection = new.collection AND item = new.item;
+    INSERT INTO revisions (kind, collection, item) VALUES (new.kind, new.collection, new.item);
+END;
+CREATE TRIGGER member_added AFTER INSERT ON members BEGIN
+    INSERT INTO revised VALUES ('graphs', new.user, new.graph), ('members', new.graph, new.user);
+END;
+CREATE TRIGGER member_changed AFTER UPDATE OF role ON members WHEN new.role != old.role BEGIN
+    INSERT INTO revised VALUES ('members', new.graph, new.user);
+END;
+CREATE TRIGGER member_removed AFTER DELETE ON members
+WHEN EXISTS (SELECT 1 FROM graphs WHERE id = old.graph AND deleted_at IS NULL) BEGIN
+    INSERT INTO revised VALUES ('graphs', old.user, old.graph), ('members', old.graph, old.user);
+END;
+CREATE TRIGGER email_changed AFTER UPDATE OF email ON users WHEN new.email != old.email BEGIN
+    INSERT INTO revised SELECT 'members', graph, user FROM members WHERE user = new.id;
+END;
+CREATE TRIGGER graph_changed AFTER UPDATE OF name, deleted_at ON graphs
+WHEN new.name != old.name OR new.deleted_at IS NOT old.deleted_at BEGIN
+    INSERT INTO revised SELECT 'graphs', user, graph FROM members WHERE graph = new.id;
+END;
+CREATE TRIGGER graph_purged AFTER DELETE ON graphs BEGIN
+    DELETE FROM revisions WHERE kind = 'members' AND collection = old.id;
+END;

@@ -36,6 +36,25 @@ pub enum Change {
         user: Uuid,
         block: Option<String>,
     },
+    /// A graph's activity stream grew.
+    Activity {
+        graph: Uuid,
+    },
+    /// A user's stream was made, changed or deleted, or one of its keys was.
+    Stream {
+        stream: Uuid,
+    },
+    /// A user's stream grew. Only those who listen to that stream hear this.
+    Published {
+        stream: Uuid,
+        partition: u32,
+    },
+    /// A broadcast's list changed, or it ended. Only those who listen to that broadcast hear this.
+    Broadcast {
+        broadcast: Uuid,
+    },
+    /// A webhook was added or ended, or began or ceased to fail.
+    Webhooks,
     /// Accounts, devices, invitations or settings changed. Every listener hears this.
     People,
     /// Anything may have changed, as this listener fell behind.
@@ -43,12 +62,15 @@ pub enum Change {
 }
 
 impl Change {
+    /// The graph that it concerns.
     pub fn subject(&self) -> Option<Uuid> {
         match self {
-            Self::Log { graph, .. } | Self::Graph { graph } | Self::Online { graph } | Self::Editing { graph, .. } => {
-                Some(*graph)
-            }
-            Self::People | Self::Missed => None,
+            Self::Log { graph, .. }
+            | Self::Graph { graph }
+            | Self::Online { graph }
+            | Self::Editing { graph, .. }
+            | Self::Activity { graph } => Some(*graph),
+            _ => None,
         }
     }
 
@@ -57,7 +79,7 @@ impl Change {
     }
 }
 
-/// Channels by subject; that of `None` carries everything.
+/// Channels by subject; that of `None` carries everything but the traffic of streams and broadcasts.
 #[derive(Clone, Default)]
 pub(crate) struct Changes(Arc<Mutex<HashMap<Option<Uuid>, broadcast::Sender<Change>>>>);
 
@@ -65,10 +87,14 @@ impl Changes {
     pub fn notify(&self, change: Change) {
         let channels = self.0.lock();
         let send = |channel: &broadcast::Sender<Change>| drop(channel.send(change.clone()));
-        match change.subject() {
-            None => channels.values().for_each(send),
-            subject => [subject, None].iter().filter_map(|subject| channels.get(subject)).for_each(send),
-        }
+        let subjects: &[_] = match change {
+            Change::People | Change::Missed => return channels.values().for_each(send),
+            Change::Published { stream: id, .. } | Change::Broadcast { broadcast: id } => &[Some(id)],
+            Change::Stream { stream } => &[Some(stream), None],
+            Change::Webhooks => &[None],
+            _ => &[change.subject(), None],
+        };
+        subjects.iter().filter_map(|subject| channels.get(subject)).for_each(send);
     }
 
     pub fn listen(&self, subject: Option<Uuid>) -> Listener {

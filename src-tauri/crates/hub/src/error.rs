@@ -39,6 +39,9 @@ pub enum Error {
     BrokenSnapshot(String),
     #[error("the hub's disk is full, so nothing was changed. Free some space there and try again")]
     DiskFull,
+    /// A cap on storage is reached, though the disk may have room.
+    #[error("{0}")]
+    NoRoom(String),
     #[error("a graph's file is damaged: {0}. Restore it from a backup")]
     Damaged(&'static str),
     #[error("{0}")]
@@ -48,6 +51,11 @@ pub enum Error {
 impl Error {
     pub(crate) fn invalid_body(detail: impl ToString) -> Self {
         Self::Invalid("invalid body", detail.to_string())
+    }
+
+    /// For the protocols that tell an unknown graph from a forbidden one.
+    pub(crate) fn admitting_absence(self) -> Self {
+        if matches!(self, Self::UnknownGraph) { Self::NotFound } else { self }
     }
 
     pub(crate) fn storage(error: impl StdError + Send + Sync + 'static) -> Self {
@@ -64,14 +72,14 @@ impl Error {
             Self::NotReady | Self::Conflict(..) => StatusCode::CONFLICT,
             Self::Refused(_) | Self::Invalid(..) | Self::BrokenSnapshot(_) => StatusCode::BAD_REQUEST,
             Self::TooLarge(..) => StatusCode::PAYLOAD_TOO_LARGE,
-            Self::DiskFull => StatusCode::INSUFFICIENT_STORAGE,
+            Self::DiskFull | Self::NoRoom(_) => StatusCode::INSUFFICIENT_STORAGE,
             Self::Damaged(_) | Self::Storage(_) => StatusCode::INTERNAL_SERVER_ERROR,
         }
     }
 
     /// What the caller is told. Faults of the hub are logged here instead, as they may name its paths.
     pub(crate) fn report(&self) -> ErrorBody {
-        if self.status().is_server_error() {
+        if self.status().is_server_error() && !matches!(self, Self::NoRoom(_)) {
             tracing::error!("{self}");
         }
         let (error, detail) = match self {
@@ -85,6 +93,7 @@ impl Error {
                 (*words, Some(self.to_string()))
             }
             Self::BrokenSnapshot(_) => ("invalid body", Some(self.to_string())),
+            Self::NoRoom(_) => ("no room", Some(self.to_string())),
             Self::DiskFull => ("disk full", Some(self.to_string())),
             Self::Damaged(_) | Self::Storage(_) => {
                 ("server error", Some("the hub could not use its storage; its log has the cause".into()))

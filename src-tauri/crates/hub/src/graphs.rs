@@ -17,7 +17,7 @@ use crate::catalog::{Edit, Queries};
 use crate::clock::{DAY, MINUTE};
 use crate::store::{self, Author};
 use crate::trash::{self, Discarded};
-use crate::{Caller, Change, Error, Grant, Hub, Need, Result, keys, members};
+use crate::{Caller, Change, Error, Grant, Hub, Need, Result, broadcasts, keys, members};
 
 const MAX_NAME_CHARS: usize = 255;
 /// Logseq refuses to upload under a listed name, so an upload that has gone quiet leaves the list, and later the hub.
@@ -130,7 +130,9 @@ impl Hub {
         let owner = caller.user()?.id;
         check_name(&new.graph_name)?;
         let create = move |edit: &mut Edit<'_>, file: Uuid| {
-            if id.is_nil() || edit.one("SELECT 1 FROM graphs WHERE id = ?", [id], |_| Ok(()))?.is_some() {
+            // Its activity stream will have the same id.
+            let taken = "SELECT 1 FROM graphs WHERE id = ?1 UNION SELECT 1 FROM streams WHERE id = ?1";
+            if id.is_nil() || edit.one(taken, [id], |_| Ok(()))?.is_some() {
                 return Err(Error::Conflict("graph exists", "a graph with that id exists".into()));
             }
             claim_name(edit, owner, &new.graph_name, id)?;
@@ -255,6 +257,7 @@ fn claim_name(edit: &mut Edit<'_>, owner: Uuid, name: &str, claimant: Uuid) -> R
 
 fn discard(edit: &mut Edit<'_>, graph: Uuid) -> Result<()> {
     edit.execute("UPDATE graphs SET deleted_at = ? WHERE id = ?", (edit.now, graph))?;
+    broadcasts::end_links_to(edit, graph)?;
     edit.notify(Change::Graph { graph });
     trash::put(edit, Some(graph), &Discarded::Graph)
 }

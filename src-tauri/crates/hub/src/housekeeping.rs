@@ -19,7 +19,8 @@ async fn tidy(hub: &Hub) -> Result<()> {
     hub.uploads.drop_abandoned(&hub.clock).await;
     hub.downloads.forget_expired(&hub.clock);
     hub.reload_certificate().await;
-    // First, as on a full disk it may make room for the rest.
+    // First, as on a full disk these may make room for the rest.
+    hub.sweep_broadcasts().await?;
     hub.empty_old_trash().await?;
     hub.save_recent_edits().await?;
     hub.forget_old_invitations().await?;

@@ -9,8 +9,10 @@
 
 mod access;
 mod accounts;
+mod activity;
 mod addresses;
 mod assets;
+mod broadcasts;
 mod catalog;
 mod changes;
 mod clock;
@@ -23,6 +25,7 @@ mod invitations;
 mod keyrings;
 mod keys;
 mod layout;
+mod live;
 mod logseq;
 mod members;
 mod peers;
@@ -32,6 +35,7 @@ pub mod safekeeping;
 mod settings;
 mod sign_in;
 mod store;
+mod streams;
 mod sync;
 mod trash;
 mod uploads;
@@ -44,7 +48,7 @@ use roost_disk::{Database, blocking};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-pub use access::{Caller, Grant, Need};
+pub use access::{Caller, Credential, Grant, Need};
 pub use accounts::{NewToken, User};
 pub use assets::{Asset, AssetName};
 pub use changes::{Change, Listener};
@@ -52,10 +56,12 @@ pub use clock::Clock;
 pub use error::{Error, Result};
 pub use graphs::Graph;
 pub use http::routes;
+pub use live::{Webhook, is_public_address};
 pub use members::Who;
 pub use settings::Settings;
 pub use sign_in::{Request, RequestKind};
 pub use store::Past;
+pub use streams::{Draft, NewStream, OwnedStream, StreamEdit};
 
 #[derive(Clone, Default)]
 pub struct Config {
@@ -84,6 +90,10 @@ pub struct Hub {
     files: sync::OpenFiles,
     recent_edits: graphs::RecentEdits,
     sessions: presence::Sessions,
+    bursts: activity::Bursts,
+    broadcasts: broadcasts::Broadcasts,
+    audiences: streams::Audiences,
+    courier: live::Courier,
     uploads: uploads::Uploads,
     downloads: downloads::Downloads,
     /// Bounds the memory that building and importing snapshots take together.
@@ -103,6 +113,7 @@ impl Hub {
         .await?;
         let hub = Arc::new(Self {
             clock: config.clock.clone(),
+            broadcasts: broadcasts::Broadcasts::new(&config.directory),
             config,
             layout,
             signer: catalog.write(accounts::Signer::load_or_create).await?,
@@ -118,6 +129,9 @@ impl Hub {
             files: sync::OpenFiles::default(),
             recent_edits: graphs::RecentEdits::default(),
             sessions: presence::Sessions::default(),
+            bursts: activity::Bursts::default(),
+            audiences: streams::Audiences::default(),
+            courier: live::Courier::default(),
             uploads: uploads::Uploads::default(),
             downloads: downloads::Downloads::default(),
             bulk_work: Arc::new(tokio::sync::Semaphore::new(2)),
@@ -126,6 +140,7 @@ impl Hub {
         });
         hub.reload_certificate().await;
         hub.tasks.spawn(housekeeping::run(hub.clone()));
+        hub.tasks.spawn(activity::run(hub.clone()));
         Ok(hub)
     }
 
@@ -139,6 +154,7 @@ impl Hub {
         self.stopping.cancel();
         self.tasks.close();
         self.tasks.wait().await;
+        self.record_bursts().await;
         if let Err(error) = self.save_recent_edits().await {
             tracing::warn!("could not note when graphs were last edited: {error}");
         }

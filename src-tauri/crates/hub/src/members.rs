@@ -2,11 +2,12 @@ use roost_disk::Json;
 use roost_protocol::Role;
 use roost_protocol::logseq::Member;
 use roost_protocol::peer::GraphKind;
+use roost_protocol::sharing::Happening;
 use rusqlite::{Connection, Row};
 use uuid::Uuid;
 
 use crate::catalog::{Edit, Queries};
-use crate::{Change, Error, Grant, Hub, Need, Result, accounts, graphs, keys};
+use crate::{Change, Error, Grant, Hub, Need, Result, accounts, activity, broadcasts, graphs, keys};
 
 /// How a request names a person.
 pub enum Who {
@@ -84,6 +85,9 @@ pub(crate) fn check_role(db: &Connection, graph: Uuid, role: Role) -> Result<()>
 
 pub(crate) fn put(edit: &mut Edit<'_>, graph: Uuid, user: Uuid, role: Role, invited_by: Option<Uuid>) -> Result<()> {
     check_role(edit, graph, role)?;
+    if self::role(edit, graph, user)?.is_none() {
+        activity::record(edit, graph, Some(user), Happening::Joined)?;
+    }
     edit.execute(
         "INSERT INTO members (graph, user, role, invited_by, created_at) VALUES (?, ?, ?, ?, ?)
          ON CONFLICT DO UPDATE SET role = excluded.role",
@@ -95,7 +99,10 @@ pub(crate) fn put(edit: &mut Edit<'_>, graph: Uuid, user: Uuid, role: Role, invi
 
 pub(crate) fn remove(edit: &mut Edit<'_>, graph: Uuid, user: Uuid) -> Result<()> {
     keys::put_wrapped(edit, graph, user, None)?;
-    edit.execute("DELETE FROM members WHERE graph = ? AND user = ?", (graph, user))?;
+    if edit.execute("DELETE FROM members WHERE graph = ? AND user = ?", (graph, user))? > 0 {
+        broadcasts::end_links_of(edit, graph, user)?;
+        activity::record(edit, graph, Some(user), Happening::Left)?;
+    }
     // An invitation that they still hold must not let them back in.
     let sql =
         "DELETE FROM invitations WHERE graph = ? AND lower(email) = (SELECT lower(email) FROM users WHERE id = ?)";

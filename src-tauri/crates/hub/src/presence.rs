@@ -15,6 +15,34 @@ use crate::{Change, Grant, Hub};
 pub(crate) struct Sessions {
     by_graph: Mutex<HashMap<Uuid, BTreeMap<SessionId, OnlineUser>>>,
     last_id: AtomicU64,
+    visits: Mutex<HashMap<Uuid, Vec<Visit>>>,
+}
+
+/// When a user last came or went.
+#[derive(Clone)]
+pub(crate) struct Visit {
+    /// Counts the comings and goings on this graph.
+    pub number: u64,
+    pub user: Uuid,
+    pub email: Option<String>,
+    pub is_online: bool,
+}
+
+impl Sessions {
+    /// The last of each user's, in order.
+    pub fn visits(&self, graph: Uuid) -> Vec<Visit> {
+        self.visits.lock().get(&graph).cloned().unwrap_or_default()
+    }
+
+    fn note_visit(&self, graph: Uuid, user: &OnlineUser, is_online: bool) {
+        let mut by_graph = self.visits.lock();
+        let visits = by_graph.entry(graph).or_default();
+        if !visits.iter().any(|visit| visit.user == user.user_id && visit.is_online == is_online) {
+            let number = visits.last().map_or(1, |last| last.number + 1);
+            visits.retain(|visit| visit.user != user.user_id);
+            visits.push(Visit { number, user: user.user_id, email: user.email.clone(), is_online });
+        }
+    }
 }
 
 /// One socket's place among those online. Dropping it leaves.
@@ -44,7 +72,9 @@ impl Hub {
         if let Ok(user) = grant.caller.user().cloned() {
             let (email, username) = (Some(user.email), Some(user.username));
             let user = OnlineUser { user_id: user.id, email, username, name: user.name, editing_block_uuid: None };
-            self.sessions.by_graph.lock().entry(graph).or_default().insert(id, user);
+            let mut by_graph = self.sessions.by_graph.lock();
+            self.sessions.note_visit(graph, &user, true);
+            by_graph.entry(graph).or_default().insert(id, user);
         }
         self.changes.notify(Change::Online { graph });
         Seat { hub: self.clone(), graph, id }
@@ -64,7 +94,11 @@ impl Drop for Seat {
     fn drop(&mut self) {
         let mut by_graph = self.hub.sessions.by_graph.lock();
         if let Some(sessions) = by_graph.get_mut(&self.graph) {
-            sessions.remove(&self.id);
+            if let Some(left) = sessions.remove(&self.id)
+                && !sessions.values().any(|other| other.user_id == left.user_id)
+            {
+                self.hub.sessions.note_visit(self.graph, &left, false);
+            }
             if sessions.is_empty() {
                 by_graph.remove(&self.graph);
             }

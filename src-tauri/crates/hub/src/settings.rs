@@ -32,6 +32,8 @@ pub struct Settings {
     pub logseq_sign_in: bool,
     pub logseq_issuer: String,
     pub logseq_client_ids: Vec<String>,
+    /// The room that broadcasts by people without an account share. 0 turns them off. Share links do not count.
+    pub anonymous_broadcast_megabytes: u32,
 }
 
 impl Default for Settings {
@@ -46,6 +48,7 @@ impl Default for Settings {
             logseq_sign_in: false,
             logseq_issuer: "https://cognito-idp.us-east-1.amazonaws.com/us-east-1_dtagLnju8".into(),
             logseq_client_ids: vec!["69cs1lgme7p8kbgld8n5kseii6".into()],
+            anonymous_broadcast_megabytes: 512,
         }
     }
 }

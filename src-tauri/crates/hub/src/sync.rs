@@ -97,9 +97,10 @@ impl Hub {
                 ..Rejected::default()
             }));
         }
-        let (changes, recent_edits) = (self.changes.clone(), self.recent_edits.clone());
+        let (changes, recent_edits, bursts) = (self.changes.clone(), self.recent_edits.clone(), self.bursts.clone());
         let announce = move |t| {
             recent_edits.note(graph, author.at);
+            bursts.note(graph, author);
             changes.notify(Change::Log { graph, t, origin });
         };
         file.submit(batch, author, announce).await

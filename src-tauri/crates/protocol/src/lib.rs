@@ -4,6 +4,7 @@
 
 pub mod logseq;
 pub mod peer;
+pub mod sharing;
 pub mod socket;
 
 use serde::{Deserialize, Serialize};

@@ -1,5 +1,7 @@
 //! Share links.
 
+mod activity;
+
 use std::sync::Arc;
 
 use crate::{Client, Result};

@@ -93,6 +93,13 @@ impl FromRequestParts<Arc<Hub>> for Grant {
 /// The scheme and host under which the client reached the hub, such as `http://nas.local:8787`.
 pub(crate) struct Origin(pub String);
 
+impl Origin {
+    /// The path under which a proxy serves the hub, or nothing.
+    pub fn prefix(&self) -> &str {
+        self.0.match_indices('/').nth(2).map_or("", |(start, _)| &self.0[start..])
+    }
+}
+
 impl FromRequestParts<Arc<Hub>> for Origin {
     type Rejection = Infallible;
 

@@ -1,10 +1,12 @@
 //! What all protocols share of HTTP: the port, the route table, bodies and callers.
 
 mod body;
+mod cors;
 mod extract;
 mod server;
 mod socket;
 mod tls;
+mod waiting;
 
 use std::sync::Arc;
 
@@ -16,11 +18,12 @@ use axum::{Json, Router};
 use roost_protocol::ErrorBody;
 
 pub(crate) use body::{JsonBody, Unread, chunks, declared_length, read_body};
-pub(crate) use extract::{ClientIp, Origin, Params, Segments};
+pub(crate) use extract::{ClientIp, Origin, Params, Segments, credential};
 pub(crate) use socket::{Conversation, End, Socket, Upgrade};
 pub(crate) use tls::Certificates;
+pub(crate) use waiting::{Wait, etag_of, matches_etag};
 
-use crate::{Error, Hub, logseq, peers, sign_in};
+use crate::{Error, Hub, activity, broadcasts, live, logseq, peers, sign_in, streams};
 
 /// A router that can list its routes, so that a test can try every one as every kind of caller.
 #[derive(Default)]
@@ -45,7 +48,9 @@ impl Routes {
 }
 
 fn all_routes() -> Routes {
-    [peers::routes(), sign_in::routes()].into_iter().fold(logseq::routes(), |mut all, more| {
+    let open = [broadcasts::routes(), streams::routes(), live::routes()].map(cors::open_to_any_origin);
+    let own = [peers::routes(), sign_in::routes(), activity::routes(), broadcasts::link_routes()];
+    own.into_iter().chain(open).fold(logseq::routes(), |mut all, more| {
         all.listed.extend(more.listed);
         all.with(|router| router.merge(more.router))
     })

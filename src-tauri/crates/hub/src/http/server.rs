@@ -40,6 +40,7 @@ impl Hub {
         self.address.get_or_init(|| address);
         let tls = self.certificates.acceptor()?;
         let (hub, router) = (self.clone(), super::all_routes().router.with_state(self.clone()));
+        self.tasks.spawn(crate::live::deliver_webhooks(self.clone()));
         self.tasks.spawn(async move {
             while let Some(accepted) = hub.stopping.run_until_cancelled(listener.accept()).await {
                 match accepted {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use axum::extract::ws::rejection::WebSocketUpgradeRejection;
 use axum::extract::ws::{CloseFrame, Message, Utf8Bytes, WebSocket, WebSocketUpgrade, close_code};
 use axum::response::Response;
+use futures_util::SinkExt;
 use serde::Serialize;
 use tokio::time::{Instant, Interval, MissedTickBehavior, interval_at, timeout};
 use tokio_tungstenite::tungstenite;
@@ -46,6 +47,8 @@ impl From<Error> for End {
 /// A protocol's side of a socket.
 pub(crate) trait Conversation: Send + 'static {
     const MAX_MESSAGE_BYTES: usize;
+    /// How much [`Socket::send_all`] may gather into one write.
+    const WRITE_BUFFER_BYTES: usize = 0;
 
     fn run(self, socket: &mut Socket) -> impl Future<Output = End> + Send;
 }
@@ -56,7 +59,7 @@ impl Hub {
             upgrade.map_err(|_| Error::Invalid("expected a WebSocket", "this address takes WebSockets only".into()))?;
         let upgrade = upgrade.max_message_size(C::MAX_MESSAGE_BYTES).max_frame_size(C::MAX_MESSAGE_BYTES);
         let hub = self.clone();
-        Ok(upgrade.read_buffer_size(16 << 10).write_buffer_size(0).on_upgrade(move |inner| {
+        Ok(upgrade.read_buffer_size(16 << 10).write_buffer_size(C::WRITE_BUFFER_BYTES).on_upgrade(move |inner| {
             hub.tasks.clone().track_future(async move {
                 let mut pings = interval_at(Instant::now() + PING_EVERY, PING_EVERY);
                 pings.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -100,6 +103,19 @@ impl Socket {
 
     pub async fn send_text(&mut self, text: impl Into<Utf8Bytes>) -> Result<(), End> {
         self.send_frame(Message::Text(text.into())).await
+    }
+
+    pub async fn send_all(&mut self, texts: Vec<String>) -> Result<(), End> {
+        let send = async {
+            for text in texts {
+                self.inner.feed(Message::Text(text.into())).await?;
+            }
+            self.inner.flush().await
+        };
+        timeout(SEND_TIMEOUT, send).await.ok().and_then(Result::ok).ok_or(End::PeerGone)?;
+        // A long transfer leaves no time for pings, and taking it is as good as answering them.
+        self.heard_at = Instant::now();
+        Ok(())
     }
 
     async fn send_frame(&mut self, frame: Message) -> Result<(), End> {

@@ -99,7 +99,7 @@ impl Watch {
         loop {
             let mut with_new_presence: BTreeSet<_> = burst
                 .iter()
-                .filter(|change| !matches!(change, Change::Log { .. }))
+                .filter(|change| !matches!(change, Change::Log { .. } | Change::Activity { .. }))
                 .filter_map(Change::subject)
                 .collect();
             if burst.iter().any(Change::may_alter_access) {

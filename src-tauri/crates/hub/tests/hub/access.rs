@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use roost_testing::{Answer, Caller};
+use roost_testing::Caller;
 use serde_json::{Value, json};
 
 use crate::Setting;
 use crate::invitations::invite;
+use crate::streams::new_stream;
 
 /// Who gets past the access check. Each admits those after it too.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -15,9 +16,11 @@ enum Open {
     AnyUser,
     Viewers,
     Members,
-    /// Here, Ada, who also owns whatever device or invitation the path names.
+    /// Here, Ada, who also owns whatever device, invitation, link or stream the path names.
     Managers,
     NoUser,
+    /// It takes a secret of its own, beside which an account counts for nothing.
+    NoAccount,
 }
 use Open::*;
 
@@ -77,6 +80,34 @@ fn table() -> Vec<(&'static str, &'static str, Open, Value)> {
         ("GET", "/roost/v1/graphs/{graph}/keys", Viewers, none.clone()),
         ("POST", "/roost/v1/graphs/{graph}/keys", Managers, key_update),
         ("DELETE", "/roost/v1/graphs/{graph}/members/{user}", Managers, none.clone()),
+        ("GET", "/roost/v1/graphs/{graph}/activity", Viewers, none.clone()),
+        ("GET", "/roost/v1/graphs/{graph}/shares", Viewers, none.clone()),
+        ("POST", "/roost/v1/graphs/{graph}/shares", Members, none.clone()),
+        ("DELETE", "/roost/v1/graphs/{graph}/shares/{share}", Managers, none.clone()),
+        ("POST", "/broadcast", Anyone, none.clone()),
+        ("GET", "/broadcast/{broadcast}", Anyone, none.clone()),
+        ("DELETE", "/broadcast/{broadcast}", NoAccount, none.clone()),
+        ("GET", "/broadcast/{broadcast}/{episode}", Anyone, none.clone()),
+        ("PUT", "/broadcast/{broadcast}/{episode}", NoAccount, json!("bytes")),
+        ("SOCKET", "/api/v1/ws", Anyone, none.clone()),
+        ("GET", "/api/v1/streams", AnyUser, none.clone()),
+        ("POST", "/api/v1/streams", AnyUser, json!({ "name": "new" })),
+        ("GET", "/api/v1/streams/{stream}", Managers, none.clone()),
+        ("PUT", "/api/v1/streams/{stream}", Managers, json!({ "public": true })),
+        ("DELETE", "/api/v1/streams/{stream}", Managers, none.clone()),
+        ("POST", "/api/v1/streams/{stream}/keys", Managers, json!({ "permission": "read" })),
+        ("DELETE", "/api/v1/streams/{stream}/keys/{key}", Managers, none.clone()),
+        ("POST", "/api/v1/streams/{stream}/data", Managers, json!({})),
+        ("GET", "/api/v1/streams/{stream}/permissions", Managers, none.clone()),
+        ("GET", "/api/v1/streams/{stream}/detectFields", Managers, none.clone()),
+        ("GET", "/live/{*resource}", Viewers, none.clone()),
+        ("GET", "/live/stream/{*resource}", Viewers, none.clone()),
+        ("GET", "/live/hooks/{*resource}", Viewers, none.clone()),
+        ("POST", "/live/hooks/{*resource}", Viewers, none.clone()),
+        ("DELETE", "/live/hooks/{*resource}", Viewers, none.clone()),
+        ("GET", "/live/multi", AnyUser, none.clone()),
+        ("GET", "/live/multi/", AnyUser, none.clone()),
+        ("SOCKET", "/live/ws", AnyUser, none.clone()),
         ("GET", "/oauth2/authorize", Anyone, none.clone()),
         ("GET", "/oauth2/wait", Anyone, none.clone()),
         ("POST", "/oauth2/token", Anyone, none.clone()),
@@ -116,7 +147,15 @@ async fn every_route_admits_exactly_those_that_it_should() {
                 .ok();
         }
         s.ada.send("DELETE", &format!("/graphs/{graph}/members/{}", s.id_of(&removed).await), "").await.ok();
+        let link = s.ada.send("POST", &format!("/roost/v1/graphs/{graph}/shares"), "").await.ok();
+        let link = link["broadcast_id"].as_str().unwrap();
         let names = [
+            ("{share}", link.into()),
+            ("{broadcast}", link.into()),
+            ("{episode}", "1".into()),
+            ("{stream}", new_stream(&s.ada, 1).await),
+            ("{key}", "key".into()),
+            ("{*resource}", format!("graphs/{graph}/members/")),
             ("{user}", s.id_of(&bystander).await),
             ("{device}", device_of(&s.user("ada").await)),
             ("{id}", invite(&s.ada, "guest@example.org", Some(&graph), 100 + row as u16).await.unwrap()),
@@ -141,11 +180,12 @@ async fn every_route_admits_exactly_those_that_it_should() {
         ] {
             let status = match method {
                 "SOCKET" => caller.try_socket(&fill(pattern)).await.map_or_else(|status| status, |_| 101),
-                _ if body.is_null() => Answer::to(caller.request(method, &fill(pattern))).await.status,
+                _ if body.is_null() => caller.request(method, &fill(pattern)).send().await.unwrap().status().as_u16(),
                 _ => caller.send(method, &fill(pattern), fill(&body.to_string())).await.status,
             };
             let is_right = match standing {
                 _ if standing >= open => ![401, 403].contains(&status) && status < 500,
+                _ if open == NoAccount => status == 401,
                 Anyone => status == 401,
                 _ => status == 403,
             };
@@ -154,7 +194,7 @@ async fn every_route_admits_exactly_those_that_it_should() {
     }
 }
 
-fn device_of(caller: &Caller) -> String {
+pub fn device_of(caller: &Caller) -> String {
     jsonwebtoken::dangerous::insecure_decode_claims::<Value>(&caller.token).unwrap()["device"].as_str().unwrap().into()
 }
 

@@ -3,15 +3,20 @@
 #![cfg(test)]
 
 mod access;
+mod activity;
 mod assets;
+mod broadcasts;
 mod graphs;
 mod invitations;
+mod live;
 mod model;
 mod safekeeping;
 mod sign_in;
 mod snapshots;
 mod sockets;
+mod streams;
 mod tls;
+mod webhooks;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -100,6 +105,7 @@ async fn start(directory: PathBuf, clock: Clock) -> (Arc<Hub>, String) {
             .unwrap();
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
+    hub.allow_local_webhooks(true);
     hub.serve(listener).unwrap();
     (hub, url)
 }

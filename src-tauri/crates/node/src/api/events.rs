@@ -1,4 +1,4 @@
-use roost_hub::Listener;
+use roost_hub::{Change, Listener};
 use serde::{Deserialize, Serialize};
 use tokio::sync::broadcast;
 use ts_rs::TS;
@@ -10,10 +10,12 @@ use crate::Node;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(tag = "about", rename_all = "kebab-case")]
 pub enum Event {
-    /// One graph's name, members, presence or contents; it may be new or gone.
+    /// One graph's name, members, presence, contents, activity or share links; it may be new or gone.
     Graph {
         graph: Uuid,
     },
+    /// The list of streams or of webhooks, but not what is published.
+    Streams,
     Everything,
 }
 
@@ -31,7 +33,10 @@ impl Node {
 impl Events {
     pub async fn next(&mut self) -> Event {
         let subject = tokio::select! {
-            change = self.hub.next() => change.subject(),
+            change = self.hub.next() => match change {
+                Change::Stream { .. } | Change::Webhooks => return Event::Streams,
+                change => change.subject(),
+            },
             graph = self.client.recv() => graph.ok().flatten(),
         };
         subject.map_or(Event::Everything, |graph| Event::Graph { graph })

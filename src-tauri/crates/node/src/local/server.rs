@@ -1,7 +1,7 @@
 use std::net::Ipv4Addr;
 use std::sync::Arc;
 
-use axum::extract::{Path, Request, State};
+use axum::extract::{DefaultBodyLimit, Path, Request, State};
 use axum::http::StatusCode;
 use axum::http::header::AUTHORIZATION;
 use axum::middleware::{self, Next};
@@ -15,6 +15,9 @@ use super::Endpoint;
 use crate::api::Failure;
 use crate::{Error, Node, Result};
 
+/// Room for a batch of stream messages, however much JSON escapes them.
+const MAX_CALL_BYTES: usize = 16 << 20;
+
 pub(crate) async fn serve(node: &Arc<Node>) -> Result<()> {
     let failed = || Error::io("open the port for commands");
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.map_err(failed())?;
@@ -27,6 +30,7 @@ pub(crate) async fn serve(node: &Arc<Node>) -> Result<()> {
     let expected: Arc<str> = format!("Bearer {}", endpoint.secret).into();
     let router = Router::new()
         .route("/call/{name}", post(call))
+        .layer(DefaultBodyLimit::max(MAX_CALL_BYTES))
         .layer(middleware::from_fn_with_state(expected, require_secret))
         .with_state(node.clone());
     tokio::spawn(

@@ -1,13 +1,31 @@
+mod activity;
+mod streams;
+
 use anyhow::Result;
 use roost_node::DataDir;
+use roost_node::local::Client;
 
 use crate::output::Output;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Show who has changed, joined, left, shared or restored a graph
+    Activity { graph: String },
+    /// Streams of JSON messages, for scripts
+    #[command(subcommand)]
+    Stream(streams::StreamCommand),
+    /// The addresses to which this hub posts changes
+    #[command(subcommand)]
+    Webhook(streams::WebhookCommand),
+}
 
 impl Command {
-    pub async fn run(self, _data: DataDir, _out: Output) -> Result<()> {
-        match self {}
+    pub async fn run(self, data: DataDir, out: Output) -> Result<()> {
+        let node = &Client::connect(data)?;
+        match self {
+            Self::Activity { graph } => activity::show(node, out, graph).await,
+            Self::Stream(command) => command.run(node, out).await,
+            Self::Webhook(command) => command.run(node, out).await,
+        }
     }
 }

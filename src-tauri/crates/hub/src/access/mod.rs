@@ -1,10 +1,17 @@
-//! The one place that decides who may do what with a graph.
+//! The one place that decides who may do what with a graph, a stream or a broadcast.
+
+mod broadcasts;
+mod streams;
 
 use std::sync::Arc;
 
 use roost_protocol::{Millis, Role};
 use rusqlite::Connection;
 use uuid::Uuid;
+
+pub(crate) use broadcasts::{readable_broadcast, require_leave_to_revoke, writable_broadcast};
+pub use streams::Credential;
+pub(crate) use streams::{StreamGrant, decide_on_stream};
 
 use crate::accounts::{self, devices};
 use crate::{Error, Graph, Hub, Result, User, graphs, members, settings};
@@ -37,6 +44,12 @@ impl Session {
 }
 
 impl Caller {
+    /// For a webhook, which outlasts the token that made it but not the account or the device.
+    pub(crate) fn standing(db: &Connection, user: Uuid, device: Option<Uuid>) -> Result<Self> {
+        let user = accounts::by_id(db, user)?.ok_or(Error::Unauthorized)?;
+        Ok(Self::User(Session { user, device, expires_at: Millis::MAX }.into()))
+    }
+
     pub fn user_id(&self) -> Option<Uuid> {
         self.user().ok().map(|user| user.id)
     }
@@ -108,7 +121,7 @@ impl Grant {
     }
 }
 
-fn decide(db: &Connection, now: Millis, caller: Caller, graph: Uuid, need: Need) -> Result<Grant> {
+pub(crate) fn decide(db: &Connection, now: Millis, caller: Caller, graph: Uuid, need: Need) -> Result<Grant> {
     caller.check(db, now)?;
     let graph = graphs::by_id(db, graph)?.ok_or(Error::UnknownGraph)?;
     let role = match &caller {

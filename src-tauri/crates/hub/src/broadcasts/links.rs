@@ -1,0 +1,92 @@
+//! Share links: broadcasts that belong to a member and a graph, and that can be erased.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::Method;
+use roost_protocol::sharing::{Happening, HostedShare, NewBroadcast};
+use rusqlite::{Params, Row};
+use uuid::Uuid;
+
+use crate::access::{readable_broadcast, require_leave_to_revoke};
+use crate::catalog::{Edit, Queries};
+use crate::http::{Routes, Segments, ok};
+use crate::{Change, Error, Grant, Hub, Need, Result, activity};
+
+const MAX_LINKS_PER_USER: u32 = 100;
+
+type H = State<Arc<Hub>>;
+
+pub(crate) fn link_routes() -> Routes {
+    Routes::default()
+        .on(Method::GET, "/roost/v1/graphs/{graph}/shares", async |State(hub): H, grant: Grant| {
+            hub.shares(&grant).await.map(Json)
+        })
+        .on(Method::POST, "/roost/v1/graphs/{graph}/shares", async |State(hub): H, grant: Grant| {
+            hub.create_share(grant).await.map(Json)
+        })
+        .on(
+            Method::DELETE,
+            "/roost/v1/graphs/{graph}/shares/{share}",
+            async |State(hub): H, grant: Grant, path: Segments| {
+                hub.revoke_share(grant, path.id("share")).await.map(|()| ok())
+            },
+        )
+}
+
+impl Hub {
+    /// Every member's, oldest first.
+    pub async fn shares(&self, grant: &Grant) -> Result<Vec<HostedShare>> {
+        let sql = "SELECT broadcasts.id, email, expires_at, charged FROM broadcasts JOIN users ON users.id = user
+                   WHERE graph = ? AND expires_at > ? ORDER BY broadcasts.rowid";
+        let share = |row: &Row<'_>| {
+            Ok(HostedShare { id: row.get(0)?, email: row.get(1)?, expires_at: row.get(2)?, bytes: row.get(3)? })
+        };
+        let (graph, now) = (grant.graph.id, self.clock.now());
+        self.read(move |db| db.all(sql, (graph, now), share)).await
+    }
+
+    async fn create_share(&self, grant: Grant) -> Result<NewBroadcast> {
+        self.write(move |edit| {
+            let (graph, user) = (grant.renewed(edit, edit.now, Need::Write)?.graph.id, grant.caller.user()?.id);
+            let sql = "SELECT count(*) FROM broadcasts WHERE user = ? AND expires_at > ?";
+            if edit.query_row(sql, (user, edit.now), |row| row.get::<_, u32>(0))? >= MAX_LINKS_PER_USER {
+                return Err(Error::TooMany(format!(
+                    "you have {MAX_LINKS_PER_USER} links on this hub. Revoke one first"
+                )));
+            }
+            activity::record(edit, graph, Some(user), Happening::Shared)?;
+            Ok(super::create(edit, Uuid::new_v4(), Some(graph), Some(user))?.1)
+        })
+        .await
+    }
+
+    /// Returns once its files are gone.
+    pub async fn revoke_share(&self, grant: Grant, id: Uuid) -> Result<()> {
+        self.write(move |edit| {
+            let grant = grant.renewed(edit, edit.now, Need::Read)?;
+            require_leave_to_revoke(&grant, &readable_broadcast(edit, edit.now, id)?)?;
+            end(edit, "DELETE FROM broadcasts WHERE id = ? RETURNING id", [id])?;
+            activity::record(edit, grant.graph.id, grant.caller.user_id(), Happening::Unshared)
+        })
+        .await?;
+        self.sweep_broadcasts().await
+    }
+}
+
+pub(crate) fn end_links_of(edit: &mut Edit<'_>, graph: Uuid, user: Uuid) -> Result<()> {
+    end(edit, "DELETE FROM broadcasts WHERE graph = ? AND user = ? RETURNING id", (graph, user))
+}
+
+pub(crate) fn end_links_to(edit: &mut Edit<'_>, graph: Uuid) -> Result<()> {
+    end(edit, "DELETE FROM broadcasts WHERE graph = ? RETURNING id", [graph])
+}
+
+/// Their files go with the next sweep.
+fn end(edit: &mut Edit<'_>, sql: &str, params: impl Params) -> Result<()> {
+    for broadcast in edit.all(sql, params, |row| row.get(0))? {
+        edit.notify(Change::Broadcast { broadcast });
+    }
+    Ok(())
+}
