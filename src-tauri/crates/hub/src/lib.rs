@@ -28,6 +28,7 @@ mod layout;
 mod live;
 mod logseq;
 mod members;
+mod pages;
 mod peers;
 mod presence;
 mod rate_limit;

@@ -18,11 +18,22 @@ pub struct NewBroadcast {
     pub expiration: i64,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
+pub struct NewShare {
+    #[serde(flatten)]
+    pub broadcast: NewBroadcast,
+    /// The URL of the hub's page for reading links.
+    pub page: String,
+}
+
 /// What a hub knows of a share link: neither its key nor what is in it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct HostedShare {
     pub id: Uuid,
+    pub graph: Uuid,
+    /// As in [`NewShare`].
+    pub page: String,
     pub email: String,
     pub expires_at: Millis,
     pub bytes: u64,

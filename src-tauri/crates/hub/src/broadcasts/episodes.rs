@@ -15,7 +15,7 @@ use uuid::Uuid;
 use super::{Broadcast, OVERHEAD_BYTES, charge, create};
 use crate::access::{readable_broadcast, writable_broadcast};
 use crate::catalog::{Edit, Queries};
-use crate::http::{chunks, declared_length};
+use crate::http::{chunks, declared_length, etag_of};
 use crate::{Change, Error, Hub, Result};
 
 /// An episode that has arrived whole.
@@ -23,6 +23,14 @@ struct Upload {
     number: u64,
     file: TempPath,
     size: i64,
+}
+
+pub(super) struct Listing {
+    /// In ascending order.
+    pub numbers: Vec<String>,
+    /// Also changes when an episode is replaced.
+    pub etag: String,
+    pub expires_at: Millis,
 }
 
 impl Hub {
@@ -66,13 +74,15 @@ impl Hub {
         Ok(was_listed)
     }
 
-    /// In ascending order, with the time at which the broadcast ends.
-    pub(super) async fn listed_episodes(&self, id: Uuid) -> Result<(Vec<u64>, Millis)> {
+    pub(super) async fn listed_episodes(&self, id: Uuid) -> Result<Listing> {
         let (sql, now) =
-            ("SELECT number FROM episodes WHERE broadcast = ? AND is_listed ORDER BY number", self.clock.now());
+            ("SELECT number, file FROM episodes WHERE broadcast = ? AND is_listed ORDER BY number", self.clock.now());
         self.read(move |db| {
             let expires_at = readable_broadcast(db, now, id)?.expires_at;
-            Ok((db.all(sql, [id], |row| row.get(0).map(u64::from_be_bytes))?, expires_at))
+            let listed = db.all(sql, [id], |row| <([u8; 8], [u8; 16])>::try_from(row))?;
+            let numbers = listed.iter().map(|(number, _)| u64::from_be_bytes(*number).to_string()).collect();
+            let etag = etag_of(listed.iter().flat_map(|(_, file)| *file).collect::<Vec<_>>());
+            Ok(Listing { numbers, etag, expires_at })
         })
         .await
     }

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use axum::Json;
 use axum::extract::State;
 use axum::http::Method;
-use roost_protocol::sharing::{Happening, HostedShare, NewBroadcast};
-use rusqlite::{Params, Row};
+use roost_protocol::sharing::{Happening, HostedShare, NewShare};
+use rusqlite::Params;
 use uuid::Uuid;
 
-use crate::access::{readable_broadcast, require_leave_to_revoke};
+use crate::access::{decide, readable_broadcast, require_leave_to_revoke};
 use crate::catalog::{Edit, Queries};
 use crate::http::{Routes, Segments, ok};
-use crate::{Change, Error, Grant, Hub, Need, Result, activity};
+use crate::{Caller, Change, Error, Grant, Hub, Need, Result, activity};
 
 const MAX_LINKS_PER_USER: u32 = 100;
 
@@ -20,9 +20,7 @@ type H = State<Arc<Hub>>;
 
 pub(crate) fn link_routes() -> Routes {
     Routes::default()
-        .on(Method::GET, "/roost/v1/graphs/{graph}/shares", async |State(hub): H, grant: Grant| {
-            hub.shares(&grant).await.map(Json)
-        })
+        .on(Method::GET, "/roost/v1/shares", async |State(hub): H, caller: Caller| hub.shares(&caller).await.map(Json))
         .on(Method::POST, "/roost/v1/graphs/{graph}/shares", async |State(hub): H, grant: Grant| {
             hub.create_share(grant).await.map(Json)
         })
@@ -36,18 +34,29 @@ pub(crate) fn link_routes() -> Routes {
 }
 
 impl Hub {
-    /// Every member's, oldest first.
-    pub async fn shares(&self, grant: &Grant) -> Result<Vec<HostedShare>> {
-        let sql = "SELECT broadcasts.id, email, expires_at, charged FROM broadcasts JOIN users ON users.id = user
-                   WHERE graph = ? AND expires_at > ? ORDER BY broadcasts.rowid";
-        let share = |row: &Row<'_>| {
-            Ok(HostedShare { id: row.get(0)?, email: row.get(1)?, expires_at: row.get(2)?, bytes: row.get(3)? })
-        };
-        let (graph, now) = (grant.graph.id, self.clock.now());
-        self.read(move |db| db.all(sql, (graph, now), share)).await
+    /// Every member's links to the caller's graphs, oldest first.
+    pub async fn shares(&self, caller: &Caller) -> Result<Vec<HostedShare>> {
+        let sql =
+            "SELECT broadcasts.id, graph, email, expires_at, charged FROM broadcasts JOIN users ON users.id = user
+                   WHERE expires_at > ? ORDER BY broadcasts.rowid";
+        let (caller, now, page) = (caller.clone(), self.clock.now(), self.share_page());
+        self.read(move |db| {
+            let mut shares = db.all(sql, [now], |row| {
+                let (id, graph, email, expires_at, bytes) = row.try_into()?;
+                Ok(HostedShare { id, graph, email, expires_at, bytes, page: page.clone() })
+            })?;
+            shares.retain(|share| decide(db, now, caller.clone(), share.graph, Need::Read).is_ok());
+            Ok(shares)
+        })
+        .await
     }
 
-    async fn create_share(&self, grant: Grant) -> Result<NewBroadcast> {
+    fn share_page(&self) -> String {
+        format!("{}/share", self.urls().first().map_or("", String::as_str))
+    }
+
+    async fn create_share(&self, grant: Grant) -> Result<NewShare> {
+        let page = self.share_page();
         self.write(move |edit| {
             let (graph, user) = (grant.renewed(edit, edit.now, Need::Write)?.graph.id, grant.caller.user()?.id);
             let sql = "SELECT count(*) FROM broadcasts WHERE user = ? AND expires_at > ?";
@@ -57,7 +66,7 @@ impl Hub {
                 )));
             }
             activity::record(edit, graph, Some(user), Happening::Shared)?;
-            Ok(super::create(edit, Uuid::new_v4(), Some(graph), Some(user))?.1)
+            Ok(NewShare { broadcast: super::create(edit, Uuid::new_v4(), Some(graph), Some(user))?.1, page })
         })
         .await
     }

@@ -13,7 +13,8 @@ use axum::routing::any;
 use tokio_util::io::ReaderStream;
 use uuid::Uuid;
 
-use crate::http::{Params, Routes, Segments, Wait, credential, etag_of, matches_etag};
+use super::episodes::Listing;
+use crate::http::{Params, Routes, Segments, Wait, credential, matches_etag};
 use crate::{Error, Hub, Result};
 
 type H = State<Arc<Hub>>;
@@ -71,9 +72,7 @@ async fn list(State(hub): H, path: Segments, parts: Parts) -> Answer<Response> {
     let known = parts.headers.get(IF_NONE_MATCH).and_then(|tags| tags.to_str().ok());
     let mut listener = hub.listen(Some(id));
     loop {
-        let (numbers, expires_at) = hub.listed_episodes(id).await?;
-        let numbers: Vec<_> = numbers.iter().map(u64::to_string).collect();
-        let etag = etag_of(&numbers.join(","));
+        let Listing { numbers, etag, expires_at } = hub.listed_episodes(id).await?;
         if !known.is_some_and(|known| matches_etag(known, &etag)) {
             return Ok(([(ETAG, etag)], Json(numbers)).into_response());
         }

@@ -23,7 +23,7 @@ pub(crate) use socket::{Conversation, End, Socket, Upgrade};
 pub(crate) use tls::Certificates;
 pub(crate) use waiting::{Wait, etag_of, matches_etag};
 
-use crate::{Error, Hub, activity, broadcasts, live, logseq, peers, sign_in, streams};
+use crate::{Error, Hub, activity, broadcasts, live, logseq, pages, peers, sign_in, streams};
 
 /// A router that can list its routes, so that a test can try every one as every kind of caller.
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl Routes {
 }
 
 fn all_routes() -> Routes {
-    let open = [broadcasts::routes(), streams::routes(), live::routes()].map(cors::open_to_any_origin);
+    let open = [broadcasts::routes(), streams::routes(), live::routes(), pages::routes()].map(cors::open_to_any_origin);
     let own = [peers::routes(), sign_in::routes(), activity::routes(), broadcasts::link_routes()];
     own.into_iter().chain(open).fold(logseq::routes(), |mut all, more| {
         all.listed.extend(more.listed);

@@ -39,7 +39,7 @@ impl Wait {
     }
 }
 
-pub(crate) fn etag_of(body: &str) -> String {
+pub(crate) fn etag_of(body: impl AsRef<[u8]>) -> String {
     format!("\"{}\"", hex::encode(&Sha256::digest(body)[..16]))
 }
 

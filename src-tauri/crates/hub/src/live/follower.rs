@@ -45,7 +45,7 @@ impl Follower {
         let mut contents = hub.contents(caller, &self.target.resource).await?;
         let reading = if let Some(id) = &self.target.resource.item {
             let body = contents.item(id).await?;
-            let position = etag_of(&body.to_string());
+            let position = etag_of(body.to_string());
             let is_news = !self.position.as_ref().is_some_and(|known| matches_etag(known, &position));
             Reading { body, position, previous: None, is_news }
         } else {

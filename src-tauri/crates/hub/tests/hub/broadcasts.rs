@@ -91,11 +91,12 @@ async fn revoking_a_link_erases_its_bytes_at_once_which_delete_does_not() {
     assert!(s.holds("sealed pages"));
 
     let (reader, shares) = (link.held().await, s.path("/roost/v1/graphs/{g}/shares"));
-    assert_eq!(s.ada.get(&shares).await.ok()[0]["email"], "bo@example.org");
+    assert_eq!(s.ada.get("/roost/v1/shares").await.ok()[0]["email"], "bo@example.org");
+    assert_eq!(s.user("stranger").await.get("/roost/v1/shares").await.ok(), json!([]));
     s.bo.send("DELETE", &link.0.replace("/broadcast", &shares), "").await.ok();
     assert!(!s.holds("sealed pages"));
     assert_eq!([reader.await.unwrap().status, link.get("/1").await.status, link.put(2, "").await], [404; 3]);
-    assert_eq!(s.ada.get(&shares).await.ok(), json!([]));
+    assert_eq!(s.ada.get("/roost/v1/shares").await.ok(), json!([]));
 }
 
 #[tokio::test]
