@@ -1,4 +1,5 @@
 mod activity;
+mod links;
 mod streams;
 
 use anyhow::Result;
@@ -9,6 +10,9 @@ use crate::output::Output;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Read-only links to pages, which anyone opens in a browser
+    #[command(subcommand)]
+    Share(links::ShareCommand),
     /// Show who has changed, joined, left, shared or restored a graph
     Activity { graph: String },
     /// Streams of JSON messages, for scripts
@@ -23,6 +27,7 @@ impl Command {
     pub async fn run(self, data: DataDir, out: Output) -> Result<()> {
         let node = &Client::connect(data)?;
         match self {
+            Self::Share(command) => command.run(node, out).await,
             Self::Activity { graph } => activity::show(node, out, graph).await,
             Self::Stream(command) => command.run(node, out).await,
             Self::Webhook(command) => command.run(node, out).await,

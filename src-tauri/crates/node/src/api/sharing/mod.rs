@@ -3,13 +3,27 @@
 //! `stream` is the id or name of a stream on this node's hub. To be read, it may also be a graph hosted here.
 
 mod activity;
+mod links;
 mod streams;
 
+use std::path::PathBuf;
+
+pub use links::ShareView;
+pub use roost_client::shares::{Contents, Imported};
 pub use roost_hub::{OwnedStream, Webhook};
 use roost_protocol::sharing::{Activity, KeyPermission, Stream};
 pub use streams::{Messages, StreamKey};
 
 calls! {
+    /// `pages` are names or paths. Without them, the whole graph. Returns once the link can be read.
+    CreateShare { graph: String, pages: Option<Vec<String>> } -> ShareView = links::create;
+    /// Every member's, to one graph or to all that this node knows.
+    ListShares { graph: Option<String> } -> Vec<ShareView> = links::list;
+    /// `share` is a link, an id or the start of one.
+    RevokeShare { share: String } -> () = links::revoke;
+    /// Writes a link's files into a new or empty folder.
+    ImportShare { link: String, directory: PathBuf } -> Imported = links::import;
+
     /// The chart has `bars` bars (30 unless given) of `bar-ms` each (a day), the last of which ends at `chart-until`
     /// (now). `before` is the offset of the oldest event so far, to get the next page.
     GetActivity {
