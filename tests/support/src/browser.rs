@@ -4,15 +4,20 @@ use std::process::{Command, Stdio};
 
 use base64::Engine;
 use serde_json::{Value, json};
+use tempfile::TempDir;
 
 use crate::{Caller, PATIENCE, Process, until};
 
 pub struct Browser {
     session: Caller,
     driver: Process,
+    profile: Option<TempDir>,
 }
 
 impl Browser {
+    /// It leads to loopback, but a browser trusts it no more than a LAN address: pages there have no `crypto.subtle`.
+    pub const LAN_NAME: &str = "hub.test";
+
     /// `driver` is a WebDriver server that takes `--port=N`.
     pub async fn start(mut driver: Command, capabilities: Value) -> Self {
         let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
@@ -20,12 +25,51 @@ impl Browser {
         std::os::unix::process::CommandExt::process_group(&mut driver, 0);
         let spawned = driver.arg(format!("--port={port}")).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
         let driver = Process(spawned.expect("a WebDriver server; `cargo xtask test` installs it"));
-        let mut browser = Self { session: Caller::new(&format!("http://127.0.0.1:{port}"), ""), driver };
+        let mut browser = Self { session: Caller::new(&format!("http://127.0.0.1:{port}"), ""), driver, profile: None };
         until("the driver listens", async || browser.session.request("GET", "/status").send().await.ok()).await;
         let created =
             browser.session.post("/session", json!({ "capabilities": { "alwaysMatch": capabilities } })).await.ok();
         browser.session.base += &format!("/session/{}", created["value"]["sessionId"].as_str().unwrap());
         browser
+    }
+
+    /// Chromium without a window. The only name that it can look up is [`Self::LAN_NAME`].
+    pub async fn chromium() -> Self {
+        let profile = TempDir::new().unwrap();
+        let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
+                     --disable-component-update --disable-sync --no-proxy-server";
+        let mut arguments: Vec<_> = quiet.split_whitespace().map(String::from).collect();
+        arguments.push(format!("--user-data-dir={}", profile.path().display()));
+        arguments.push(format!(
+            "--host-resolver-rules=MAP {} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            Self::LAN_NAME
+        ));
+        let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
+        arguments.extend(is_root.then(|| "--no-sandbox".into()));
+        let mut browser =
+            Self::start(Command::new("chromedriver"), json!({ "goog:chromeOptions": { "args": arguments } })).await;
+        browser.profile = Some(profile);
+        browser
+    }
+
+    /// Loads a loopback URL under [`Self::LAN_NAME`].
+    pub async fn open(&self, url: &str) {
+        self.session.post("/url", json!({ "url": url.replacen("127.0.0.1", Self::LAN_NAME, 1) })).await.ok();
+    }
+
+    /// Chromium only.
+    pub async fn emulate(&self, width: u32, height: u32, color_scheme: &str) {
+        let size = json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600 });
+        let media = json!({ "features": [{ "name": "prefers-color-scheme", "value": color_scheme }] });
+        for (command, params) in [("Emulation.setDeviceMetricsOverride", size), ("Emulation.setEmulatedMedia", media)] {
+            self.session.post("/goog/cdp/execute", json!({ "cmd": command, "params": params })).await.ok();
+        }
+    }
+
+    /// Waits until an expression is true in the page.
+    pub async fn wait_until(&self, expression: &str) {
+        let script = format!("return Boolean({expression})");
+        until(expression, async || (self.run(&script, json!([])).await == true).then_some(())).await;
     }
 
     /// Runs the body of a function in the page.
