@@ -131,6 +131,16 @@ async fn a_link_revoked_while_its_hub_is_away_ends_when_the_hub_is_back() {
     until("it is erased", async || episodes(&host).is_empty().then_some(())).await;
 }
 
+#[tokio::test]
+async fn a_link_whose_episodes_the_hub_has_lost_ends_instead_of_coming_back() {
+    let mut notes = Notes::of(&[("a.md", "text")]);
+    notes.share(&["a"]);
+    notes.roost.terminate();
+    std::fs::remove_dir_all(notes.roost.data().join("hub/broadcasts")).unwrap();
+    notes.roost.start();
+    notes.roost.until_it_says(&["share", "list"], "No open links").await;
+}
+
 #[test]
 fn mistakes_are_explained_and_leave_no_link_behind() {
     let notes = Notes::of(&[("home/todo.md", "1"), ("work/todo.md", "2")]);

@@ -17,6 +17,8 @@ export class Library {
   index: Index | undefined;
   /** By name. */
   pages: Page[] = [];
+  /** Changes whenever a reference may lead somewhere else. */
+  shape = "";
   private packs = new Map<number, { hash: string; entries: Entry[] }>();
   private byPath = new Map<string, Entry>();
   private byName = new Map<string, Entry>();
@@ -44,6 +46,7 @@ export class Library {
     // Of two with one name, the one with the shorter path wins.
     entries.sort((a, b) => b.path.length - a.path.length);
     this.byName = new Map(entries.flatMap((entry) => namesOf(entry).map((name) => [folded(name), entry] as const)));
+    this.shape = JSON.stringify([...this.byName].map(([name, { path, parts }]) => [name, path, parts]));
     this.index = index;
   }
 

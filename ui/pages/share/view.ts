@@ -15,6 +15,7 @@ export class View {
   private readonly nav = element("nav", { ariaLabel: "Pages" }, this.search, this.list);
   private readonly article = element("main");
   private shown: Page | undefined;
+  private shownShape = "";
   /** What opens without a page in the address. It is chosen once, so that a new page does not displace it. */
   private home: string | undefined;
 
@@ -46,7 +47,7 @@ export class View {
     document.title = page?.name ?? index?.title ?? "";
     if (!page) {
       this.article.replaceChildren(element("p", { className: "quiet" }, "This page is not in the link. It may have been deleted or renamed."));
-    } else {
+    } else if (this.hasChanged(page)) {
       const body = renderMarkdown(page.text, this.library.surroundingsOf(page));
       const hasHeading = body.querySelector(":scope > :not(.front-matter)")?.tagName === "H1";
       // Holds the reader's place while the images of the new rendering arrive.
@@ -54,7 +55,13 @@ export class View {
       this.article.replaceChildren(hasHeading ? "" : element("h1", {}, page.name), body);
     }
     if (page?.path !== this.shown?.path) scrollTo(0, 0);
-    this.shown = page;
+    [this.shown, this.shownShape] = [page, this.library.shape];
+  }
+
+  /** An edit elsewhere should not take away the reader's selection. */
+  private hasChanged({ path, text }: Page): boolean {
+    const quotesOtherPages = text.includes("((");
+    return path !== this.shown?.path || text !== this.shown.text || this.library.shape !== this.shownShape || quotesOtherPages;
   }
 
   private drawList(): void {

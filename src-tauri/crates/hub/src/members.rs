@@ -88,6 +88,9 @@ pub(crate) fn put(edit: &mut Edit<'_>, graph: Uuid, user: Uuid, role: Role, invi
     if self::role(edit, graph, user)?.is_none() {
         activity::record(edit, graph, Some(user), Happening::Joined)?;
     }
+    if role == Role::Viewer {
+        broadcasts::end_links_of(edit, graph, user)?;
+    }
     edit.execute(
         "INSERT INTO members (graph, user, role, invited_by, created_at) VALUES (?, ?, ?, ?, ?)
          ON CONFLICT DO UPDATE SET role = excluded.role",

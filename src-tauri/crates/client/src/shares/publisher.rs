@@ -6,7 +6,7 @@ use std::io::Read;
 use roost_disk::blocking;
 use roost_protocol::Millis;
 
-use super::format::{Entry, Episodes, FIRST_PART, INDEX, Index, is_gone};
+use super::format::{Entry, Episodes, FIRST_PART, INDEX, Index};
 use super::source::{MAX_ATTACHMENT_BYTES, Source, Survey};
 use crate::{Error, Result};
 
@@ -61,8 +61,9 @@ impl Publisher {
         let next_part = unused_parts.last().map_or(FIRST_PART, |last| last.saturating_add(1));
         for number in numbers.into_iter().filter(|number| *number < FIRST_PART) {
             let json = match episodes.get(number).await {
-                // Lost or damaged, and so written afresh.
-                Err(error) if is_gone(&error) || matches!(error, Error::Unfit(_)) => Vec::new(),
+                // Damaged, and so written afresh. One that is missing ends the link instead: the hub was restored from a
+                // backup, and the link may have been revoked since that was made.
+                Err(Error::Unfit(_)) => Vec::new(),
                 json => json?,
             };
             if number == INDEX {

@@ -98,7 +98,9 @@ pub(super) async fn run(client: &Arc<Client>, link: &Shared, mut upkeep: Option<
         };
         let error: Error = match attempt.await {
             Err(error) if !is_gone(&error) => error,
-            _ => return,
+            Ok(()) => return,
+            // The hub may still list a link whose episodes it has lost.
+            Err(_) => return drop(async { link.hub(client)?.revoke_share(link.graph, link.id).await }.await),
         };
         client.note_progress(link, |progress| progress.problem = Some(error.to_string()));
         let reconnected = async {

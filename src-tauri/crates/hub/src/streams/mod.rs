@@ -35,6 +35,8 @@ const MAX_NAME_CHARS: usize = 255;
 const MAX_PARTITIONS: u32 = 100;
 const MAX_STREAMS_PER_USER: u32 = 10_000;
 const MAX_KEYS_PER_STREAM: u32 = 1000;
+/// About how much a follower gets at once, however many partitions have news.
+const FOLLOWED_BYTES: usize = 4 << 20;
 
 #[derive(Deserialize)]
 pub struct NewStream {
@@ -161,14 +163,15 @@ impl Hub {
         loop {
             let mut offsets = after.clone();
             let read = move |db: &Connection, grant: StreamGrant| {
-                let mut messages = Vec::new();
+                let (mut messages, mut size) = (Vec::new(), 0);
                 for index in 0..grant.stream.partitions {
                     let log = Partition::open(db, grant.number, index)?;
                     if offsets.len() <= index as usize {
                         offsets.push(log.head.saturating_sub(last));
                     }
                     let offset = &mut offsets[index as usize];
-                    let page = log.page(db, *offset, log.head)?;
+                    let page = if size < FOLLOWED_BYTES { log.page(db, *offset, log.head)? } else { Vec::new() };
+                    size += page.iter().map(|message| message.content.len()).sum::<usize>();
                     *offset = page.last().map_or(*offset, |message| message.offset);
                     messages.extend(page);
                 }

@@ -13,6 +13,7 @@ use roost_protocol::sharing::StreamMessage;
 use rusqlite::Connection;
 use serde::Serialize;
 use serde_json::json;
+use tokio::time::{Instant, timeout_at};
 use uuid::Uuid;
 
 use super::Partition;
@@ -25,7 +26,7 @@ use crate::{Credential, Error, Hub, Need, Result};
 /// Requests that have arrived together share a commit, up to about this much.
 const BATCH_BYTES: usize = 1 << 20;
 const BATCH_REQUESTS: usize = 4096;
-const LAST_WORDS_TIMEOUT: Duration = Duration::from_millis(100);
+const LAST_WORDS_TIMEOUT: Duration = Duration::from_secs(10);
 const MESSAGE_VERSION: u8 = 28;
 const JSON_CONTENT: u8 = 27;
 
@@ -102,7 +103,10 @@ impl Client {
                 }
             }
         }
-        while let Ok(first) = tokio::time::timeout(LAST_WORDS_TIMEOUT, socket.receive()).await {
+        let deadline = Instant::now() + LAST_WORDS_TIMEOUT;
+        while Instant::now() < deadline
+            && let Ok(first) = timeout_at(deadline, socket.receive()).await
+        {
             self.answer_batch(socket, first?).await?;
         }
         Err(End::PeerGone)

@@ -110,6 +110,16 @@ async fn a_link_ends_with_its_makers_membership_or_with_its_graph() {
 }
 
 #[tokio::test]
+async fn a_link_ends_when_its_maker_becomes_a_viewer() {
+    let mut s = Setting::new().await;
+    s.graph = s.folder("Folder").await;
+    s.ada.add_member(&s.graph, "bo@example.org").await;
+    let link = Broadcast::link(&s, &s.bo).await;
+    s.ada.post(&s.path("/graphs/{g}/members"), json!({ "email": "bo@example.org", "role": "viewer" })).await.ok();
+    assert_eq!(link.get("").await.status, 404);
+}
+
+#[tokio::test]
 async fn an_episode_that_grows_too_large_without_declaring_its_length_stores_nothing() {
     let s = Setting::new().await;
     let broadcast = Broadcast::anonymous(&s).await;
