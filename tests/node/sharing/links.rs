@@ -1,12 +1,13 @@
 //! What goes into a link, how it follows edits, and how it ends.
 
 use base64::Engine;
-use roost_testing::graph::{block, page};
-use roost_testing::{Caller, Roost, files_under, until};
+use roost_crypto::{Key, logseq};
+use roost_testing::graph::{classes, item, titled_page};
+use roost_testing::{Caller, Roost, files_under, id, keys, until};
 use serde_json::{Value, json};
 
 use super::{Notes, copy_of};
-use crate::{introduce, started, with_keys};
+use crate::{introduce, started, stopped, with_keys};
 
 async fn until_it_has(reader: &Roost, link: &str, path: &str, text: Option<&str>) {
     let has_it =
@@ -34,7 +35,7 @@ fn a_link_to_a_page_holds_that_page_and_what_it_shows_and_nothing_else() {
     let notes = Notes::of(&files);
     std::fs::write(notes.roost.home.path().join("outside.png"), "outside").unwrap();
 
-    let copy = copy_of(&started(), &notes.share(&["trip"]));
+    let copy = copy_of(&stopped(), &notes.share(&["trip"]));
     assert_eq!(copy.keys().collect::<Vec<_>>(), [&shown[..], &["pages/Trip.md"]].concat());
     assert_eq!((&copy["pages/Trip.md"][..], &copy[shown[0]][..]), (trip.as_bytes(), shown[0].as_bytes()));
     let whole = copy_of(&notes.roost, &notes.share(&["--all"]));
@@ -74,7 +75,7 @@ async fn an_edit_replaces_one_pack_even_after_a_restart_and_what_is_deleted_leav
     let scan: Vec<u8> = (0..5_000_000u32).map(|n| (n % 251) as u8).collect();
     notes.write("scan.png", &scan);
     notes.roost.text(&["sync"]);
-    let (link, reader) = (notes.share(&["--all"]), started());
+    let (link, reader) = (notes.share(&["--all"]), stopped());
     assert!(copy_of(&reader, &link)["scan.png"] == scan);
 
     let before = episodes(&notes.roost);
@@ -104,10 +105,8 @@ async fn a_logseq_page_is_followed_through_edits_and_a_rename() {
     let roost = with_keys(0);
     let owner = roost.user(roost.json(&["config"])["email"].as_str().unwrap());
     let graph = owner.create_graph("Work").await;
-    let pages =
-        ["plan", "salaries"].map(|name| format!("{} [:db/add @{name} :block/tags :logseq.class/Page]", page(name)));
-    owner.edit(&graph, "{:db/ident :logseq.class/Page}").await;
-    owner.edit(&graph, &format!("{} {}", pages.join(" "), block("goal", "plan").replace("@home", "@plan"))).await;
+    let pages = ["plan", "salaries"].map(|name| titled_page(name, name, "")).concat();
+    owner.edit(&graph, &(classes() + &pages + &item("goal", "plan", "goal", ""))).await;
     roost.until_it_says(&["--json", "graph", "list"], "\"role\":\"manager\",\"encrypted\"").await;
     let link: String = roost.json(&["share", "create", "Work", "plan"])["link"].as_str().unwrap().into();
     assert_eq!(copy_of(&roost, &link), [("pages/plan.md".into(), b"- goal\n".into())].into());
@@ -117,6 +116,32 @@ async fn a_logseq_page_is_followed_through_edits_and_a_rename() {
     owner.edit(&graph, r#"[:db/add @plan :block/title "done"] [:db/add @salaries :block/title "plan"]"#).await;
     until_it_has(&roost, &link, "pages/done.md", Some("- ship it\n")).await;
     assert_eq!(copy_of(&roost, &link).len(), 1, "the page that took its name was not chosen");
+}
+
+#[tokio::test]
+async fn an_image_in_an_encrypted_logseq_graph_on_another_hub_joins_the_link_when_its_upload_arrives() {
+    let (hub, laptop, key) = (started(), with_keys(0), Key::generate().unwrap());
+    introduce(&hub, &laptop, "ada@example.org", &[]);
+    let ada = hub.user("ada@example.org");
+    let graph: String =
+        ada.post("/graphs", json!({ "graph-name": "Pets" })).await.ok()["graph-id"].as_str().unwrap().into();
+    let wrapped = keys::pair(0).public().wrap_key(&key).unwrap();
+    ada.post(&format!("/e2ee/graphs/{graph}/aes-key"), json!({ "encrypted-aes-key": wrapped })).await.ok();
+    let picture = r#":block/tags [:logseq.class/Asset] :logseq.property.asset/type "png""#;
+    let pages = ["cat", "dog"].map(|pet| titled_page(pet, pet, "") + &item(&format!("{pet}-photo"), pet, pet, picture));
+    ada.edit(&graph, &(classes() + &pages.concat())).await;
+    let upload = async |photo: &str| {
+        let sealed = logseq::encrypt(&key, photo.as_bytes()).unwrap();
+        ada.send("PUT", &format!("/assets/{graph}/{}.png", id(photo)), sealed).await.ok();
+    };
+    upload("dog-photo").await;
+
+    let (made, path) = (laptop.json(&["share", "create", "Pets", "cat"]), format!("assets/{}.png", id("cat-photo")));
+    assert_eq!(made["contents"]["left-out"], json!([format!("{path} cannot be read yet")]));
+    upload("cat-photo").await;
+    let link = made["link"].as_str().unwrap();
+    until_it_has(&hub, link, &path, Some("cat-photo")).await;
+    assert_eq!(copy_of(&hub, link).into_keys().collect::<Vec<_>>(), [&path, "pages/cat.md"]);
 }
 
 #[tokio::test]
@@ -160,7 +185,7 @@ fn mistakes_are_explained_and_leave_no_link_behind() {
 async fn importing_a_hostile_link_writes_only_plain_files_inside_the_folder() {
     let roost = started();
     let created = Caller::new(&roost.url, "").send("POST", "/broadcast", "").await.json();
-    let (id, key) = (created["broadcast_id"].as_str().unwrap(), roost_crypto::Key::generate().unwrap());
+    let (id, key) = (created["broadcast_id"].as_str().unwrap(), Key::generate().unwrap());
     let outside = roost.home.path().join("absolute.md");
     let paths =
         ["../up.md", outside.to_str().unwrap(), "a/../../up.md", ".git/config", "logseq/custom.js", "", "fine.md"];

@@ -10,14 +10,15 @@ use roost_folder::NameRules;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::format::{Address, Entry, Episodes, INDEX, Index, is_gone, is_shareable};
+use super::format::{Address, Entry, Episodes, FIRST_PART, INDEX, Index, is_gone, is_shareable};
 use crate::remote::Remote;
 use crate::{Error, Result};
 
-/// A hub holds no more for one link, but an index could name an episode many times.
+/// A hub holds no more for one link, but a pack could name an episode many times.
 const MAX_BYTES: u64 = 2 << 30;
 const MAX_FILES: usize = 500_000;
 const MAX_DEPTH: usize = 100;
+const MAX_TRIES: usize = 5;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -39,13 +40,25 @@ pub async fn import(link: &str, directory: PathBuf) -> Result<Imported> {
         || Error::Unfit("the link has ended: it was revoked, or its 24 hours are over. Ask for a new one".into());
     let cannot_write = |error: io::Error| Error::Unfit(format!("cannot write {}: {error}", directory.display()));
     let copy = async {
-        let index = episodes.get_json(INDEX).await?;
-        let target = directory.clone();
-        let staging = blocking(move || stage(&target)).await.map_err(cannot_write)?;
-        let imported = Copy { episodes, root: staging.path().into(), bytes: 0 }.fill(index).await?;
-        let target = directory.clone();
-        blocking(move || move_contents(staging.path(), &target)).await.map_err(cannot_write)?;
-        Ok(imported)
+        let mut index: Index = episodes.get_json(INDEX).await?;
+        for _ in 0..MAX_TRIES {
+            let target = directory.clone();
+            let staging = blocking(move || stage(&target)).await.map_err(cannot_write)?;
+            let copied = Copy { episodes: &episodes, root: staging.path().into(), bytes: 0 }.fill().await;
+            let (target, is_whole) = (directory.clone(), copied.is_ok());
+            let finish = move || if is_whole { move_contents(staging.path(), &target) } else { staging.close() };
+            blocking(finish).await.map_err(cannot_write)?;
+            let error = match copied {
+                Ok(imported) => return Ok(Imported { title: index.title, ..imported }),
+                Err(error) => error,
+            };
+            // An edit may have taken an attachment away between the reading of its entry and of its parts.
+            let revision = std::mem::replace(&mut index, episodes.get_json(INDEX).await?).revision;
+            if index.revision == revision {
+                return Err(error);
+            }
+        }
+        Err(Error::Unfit("the link keeps changing while it is copied. Try again in a moment".into()))
     };
     copy.await.map_err(|error| if is_gone(&error) { ended() } else { error })
 }
@@ -64,16 +77,18 @@ fn move_contents(staging: &Path, target: &Path) -> io::Result<()> {
     names.iter().try_for_each(|name| fs::rename(staging.join(name), target.join(name)))
 }
 
-struct Copy {
-    episodes: Episodes,
+struct Copy<'a> {
+    episodes: &'a Episodes,
     root: PathBuf,
     bytes: u64,
 }
 
-impl Copy {
-    async fn fill(mut self, index: Index) -> Result<Imported> {
-        let (mut imported, mut written) = (Imported { title: index.title, ..Imported::default() }, BTreeMap::new());
-        for (number, _) in index.packs {
+impl Copy<'_> {
+    async fn fill(mut self) -> Result<Imported> {
+        let (mut imported, mut written) = (Imported::default(), BTreeMap::new());
+        let (mut unread, mut last) = (Vec::new(), INDEX);
+        while let Some(number) = self.next_pack(&mut unread, last).await? {
+            last = number;
             for Entry { path, stamp, text, parts, .. } in self.episodes.get_json::<Vec<Entry>>(number).await? {
                 if written.len() >= MAX_FILES {
                     return Err(Error::Unfit(format!("the link has more than {MAX_FILES} files")));
@@ -93,6 +108,16 @@ impl Copy {
             }
         }
         Ok(imported)
+    }
+
+    /// Asks again at the end, since a page that is edited meanwhile may move to a new pack.
+    async fn next_pack(&self, unread: &mut Vec<u64>, last: u64) -> Result<Option<u64>> {
+        if unread.is_empty() {
+            unread.extend(
+                self.episodes.list().await?.into_iter().rev().filter(|number| (last + 1..FIRST_PART).contains(number)),
+            );
+        }
+        Ok(unread.pop())
     }
 
     async fn append(&mut self, mut file: File, bytes: Vec<u8>) -> Result<File> {

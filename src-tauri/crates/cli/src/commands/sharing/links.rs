@@ -4,8 +4,9 @@ use std::path::{PathBuf, absolute};
 use anyhow::Result;
 use qrcode::render::unicode::Dense1x2;
 use qrcode::{EcLevel, QrCode};
+use roost_node::DataDir;
 use roost_node::api::ListGraphs;
-use roost_node::api::sharing::{CreateShare, ImportShare, Imported, ListShares, RevokeShare, ShareView};
+use roost_node::api::sharing::{CreateShare, Imported, ListShares, RevokeShare, ShareView, import_share};
 use roost_node::local::Client;
 
 use crate::output::{Output, moment, spinner};
@@ -34,15 +35,17 @@ pub enum ShareCommand {
 }
 
 impl ShareCommand {
-    pub async fn run(self, node: &Client, out: Output) -> Result<()> {
+    pub async fn run(self, data: DataDir, out: Output) -> Result<()> {
+        let connect = || Client::connect(data);
         match self {
             Self::Create { graph, pages, all } => {
                 let spinner = spinner("Encrypting");
-                let share = node.call(CreateShare { graph, pages: (!all).then_some(pages) }).await?;
+                let share = connect()?.call(CreateShare { graph, pages: (!all).then_some(pages) }).await?;
                 drop(spinner);
                 out.show(&share, made)
             }
             Self::List { graph } => {
+                let node = connect()?;
                 let (shares, graphs) = (node.call(ListShares { graph }).await?, node.call(ListGraphs {}).await?);
                 let row = |share: &ShareView| {
                     let graph = graphs.iter().find(|graph| graph.graph_id == share.graph_id);
@@ -54,12 +57,12 @@ impl ShareCommand {
                 out.table(&shares, header, row, "No open links. `roost share create GRAPH PAGE` makes one.")
             }
             Self::Revoke { link } => {
-                node.call(RevokeShare { share: link }).await?;
+                connect()?.call(RevokeShare { share: link }).await?;
                 out.done("Revoked, and erased from the hub. Readers keep what they have copied.")
             }
             Self::Import { link, directory } => {
                 let spinner = spinner("Copying");
-                let imported = node.call(ImportShare { link, directory: absolute(&directory)? }).await?;
+                let imported = import_share(&link, absolute(&directory)?).await?;
                 drop(spinner);
                 out.show(&imported, |Imported { pages, attachments, refused, .. }| {
                     let refused: String = refused.iter().map(|path| format!("\nLeft out, as unsafe: {path}")).collect();

@@ -25,12 +25,11 @@ pub enum Command {
 
 impl Command {
     pub async fn run(self, data: DataDir, out: Output) -> Result<()> {
-        let node = &Client::connect(data)?;
         match self {
-            Self::Share(command) => command.run(node, out).await,
-            Self::Activity { graph } => activity::show(node, out, graph).await,
-            Self::Stream(command) => command.run(node, out).await,
-            Self::Webhook(command) => command.run(node, out).await,
+            Self::Share(command) => command.run(data, out).await,
+            Self::Activity { graph } => activity::show(&Client::connect(data)?, out, graph).await,
+            Self::Stream(command) => command.run(&Client::connect(data)?, out).await,
+            Self::Webhook(command) => command.run(&Client::connect(data)?, out).await,
         }
     }
 }

@@ -9,6 +9,8 @@ mod streams;
 use std::path::PathBuf;
 
 pub use links::ShareView;
+/// Importing uses nothing of a node, so a command can do it without one.
+pub use roost_client::shares::import as import_share;
 pub use roost_client::shares::{Contents, Imported};
 pub use roost_hub::{OwnedStream, Webhook};
 use roost_protocol::sharing::{Activity, KeyPermission, Stream};
