@@ -1,5 +1,23 @@
 // Generated from the node's API by `cargo xtask types`. Do not edit.
 
+export type Activity = { 
+/**
+ * Up to 100, newest first.
+ */
+events: Array<ActivityEvent>, 
+/**
+ * When the chart's first bar begins.
+ */
+"chart-from": number, "bar-ms": number, 
+/**
+ * How many events fell in each bar, oldest first.
+ */
+chart: Array<number>, };
+
+export type ActivityEvent = { offset: number, at: number, type: Happening, user: string | null, email: string | null, };
+
+export type AddFolder = { path: string, name: string | null, hub: string | null, };
+
 /**
  * Also changes a member's role.
  */
@@ -9,6 +27,8 @@ export type AddMember = { graph: string, email: string, role: Role | null, };
  * Returns when the folder has been written for the first time.
  */
 export type AddMirror = { graph: string, directory: string, credentials: Credentials | null, };
+
+export type AddStreamKey = { stream: string, permission: KeyPermission, };
 
 /**
  * Makes the account unless it exists, and a token for it either way.
@@ -43,7 +63,11 @@ name: string | null,
 /**
  * Whether Logseq accounts may ask to be let in.
  */
-"logseq-sign-in": boolean, "logseq-issuer": string, "logseq-client-ids": Array<string>, };
+"logseq-sign-in": boolean, "logseq-issuer": string, "logseq-client-ids": Array<string>, 
+/**
+ * The room that broadcasts by people without an account share. 0 turns them off. Share links do not count.
+ */
+"anonymous-broadcast-megabytes": number, };
 
 export type ApproveRequest = { request: string, "as-email": string | null, };
 
@@ -68,6 +92,29 @@ problem: string | null, };
 export type ChangePassword = { password: Password, "new-password": Password, };
 
 /**
+ * Of two lines, the upper is the first. Of two files, the one that kept its name is.
+ */
+export type Choice = "first" | "second" | "both";
+
+/**
+ * Two versions of one line that both stayed, one under the other.
+ */
+export type Conflict = { first: string, second: string, };
+
+export type Contents = { pages: number, attachments: number, 
+/**
+ * Each is a path and a reason.
+ */
+"left-out": Array<string>, };
+
+/**
+ * `pages` are names or paths. Without them, the whole graph. Returns once the link can be read.
+ */
+export type CreateShare = { graph: string, pages: Array<string> | null, };
+
+export type CreateStream = { name: string, partitions: number | null, public: boolean, };
+
+/**
  * For a graph that this device's own keys do not open.
  */
 export type Credentials = { 
@@ -80,7 +127,14 @@ email: string | null, server: OtherServer | null,
  */
 password: Password | null, };
 
+/**
+ * Lets held deletions through, or brings the files back.
+ */
+export type DecideDeletions = { folder: string, delete: boolean, };
+
 export type DeleteGraph = { graph: string, };
+
+export type DeleteStream = { stream: string, };
 
 export type DenyRequest = { request: string, };
 
@@ -93,10 +147,12 @@ export type DiffLine = { change: LineChange, text: string, };
  */
 export type DiffPage = { graph: string, page: string, from: Moment, to: Moment | null, credentials: Credentials | null, };
 
+export type EditStream = { stream: string, name: string | null, public: boolean | null, };
+
 /**
  * Says what to ask for again. It carries no state of its own, so none can go stale.
  */
-export type Event = { "about": "graph", graph: string, } | { "about": "everything" };
+export type Event = { "about": "graph", graph: string, } | { "about": "streams" } | { "about": "everything" };
 
 /**
  * `directory` is a full path.
@@ -124,7 +180,79 @@ export type Failure = { message: string,
  */
 needs: Needs | null, };
 
+export type FileEntry = { path: string, size: number, modified: number, };
+
+/**
+ * Without a path, the files that are deleted.
+ */
+export type FileHistory = { folder: string, path: string | null, };
+
+export type FileList = { files: Array<FileEntry>, 
+/**
+ * Of all that match, as are the bytes.
+ */
+total: number, bytes: number, };
+
+export type FileNote = { path: string, state: FileState, detail: string | null, conflicts: Array<Conflict>, 
+/**
+ * For a conflict copy, the file beside it.
+ */
+"copy-of": string | null, };
+
+export type FileState = "failed" | "held-deletion" | "review" | "stand-in" | "kept-local" | "sending" | "receiving";
+
+/**
+ * Text as text, and anything else as base64. Neither for what is too large to show.
+ */
+export type FileText = { text: string | null, base64: string | null, };
+
 export type Finding = { severity: Severity, subject: string, message: string, cure: string | null, };
+
+export type FolderDetail = { 
+/**
+ * The files that are not simply in step, the most pressing first.
+ */
+notes: Array<FileNote>, "more-notes": number, "graph-id": string, name: string, path: string, "rotation-pending": boolean, 
+/**
+ * Why changes are found only by looking every few seconds, if so.
+ */
+unwatched: string | null, } & ({ "state": "starting" } | { "state": "syncing" } | { "state": "in-step" } | { "state": "needs-attention" } | { "state": "paused" } | { "state": "waiting", reason: string, } | { "state": "stopped", reason: string, }) & { files: number, 
+/**
+ * Files that have yet to be read, sent or fetched.
+ */
+pending: number, failed: number, "held-deletions": number, 
+/**
+ * A viewer's own changes, which stay on their disk.
+ */
+"kept-local": number, 
+/**
+ * The hub turned out to have lost entries, and this device has sent its files again.
+ */
+"hub-went-back": boolean, };
+
+export type FolderView = { "graph-id": string, name: string, path: string, "rotation-pending": boolean, 
+/**
+ * Why changes are found only by looking every few seconds, if so.
+ */
+unwatched: string | null, } & ({ "state": "starting" } | { "state": "syncing" } | { "state": "in-step" } | { "state": "needs-attention" } | { "state": "paused" } | { "state": "waiting", reason: string, } | { "state": "stopped", reason: string, }) & { files: number, 
+/**
+ * Files that have yet to be read, sent or fetched.
+ */
+pending: number, failed: number, "held-deletions": number, 
+/**
+ * A viewer's own changes, which stay on their disk.
+ */
+"kept-local": number, 
+/**
+ * The hub turned out to have lost entries, and this device has sent its files again.
+ */
+"hub-went-back": boolean, };
+
+/**
+ * The chart has `bars` bars (30 unless given) of `bar-ms` each (a day), the last of which ends at `chart-until`
+ * (now). `before` is the offset of the oldest event so far, to get the next page.
+ */
+export type GetActivity = { graph: string, before: number | null, bars: number | null, "bar-ms": number | null, "chart-until": number | null, };
 
 /**
  * As base64, if it has up to 32 MiB.
@@ -132,6 +260,8 @@ export type Finding = { severity: Severity, subject: string, message: string, cu
 export type GetAsset = { graph: string, asset: string, credentials: Credentials | null, };
 
 export type GetBackups = Record<symbol, never>;
+
+export type GetFolder = { folder: string, };
 
 export type GetGraph = { graph: string, };
 
@@ -175,6 +305,8 @@ ready: boolean, "created-at": number,
  */
 "rotation-pending": boolean, problem: string | null, members: Array<MemberView>, };
 
+export type Happening = "edited" | "joined" | "left" | "shared" | "unshared" | "restored";
+
 export type HistoryEntry = { t: number, at: number, 
 /**
  * None if their account has been removed.
@@ -196,6 +328,17 @@ export type HubView = {
 email: string, addresses: Array<string>, link: Link, problem: string | null, };
 
 export type ImportKeys = { keys: UserKeys, password: Password, };
+
+/**
+ * Writes a link's files into a new or empty folder.
+ */
+export type ImportShare = { link: string, directory: string, };
+
+export type Imported = { title: string, pages: number, attachments: number, 
+/**
+ * Paths that would lead out of the folder, or into an app's settings.
+ */
+refused: Array<string>, };
 
 export type InvitationView = { 
 /**
@@ -229,6 +372,8 @@ invite: string, "hub-name": string, email: string, "user-id": string, "invited-b
 
 export type JsonValue = number | string | boolean | Array<JsonValue> | { [key in string]: JsonValue } | null;
 
+export type KeyPermission = "read" | "write";
+
 export type KeyPlace = "keychain" | "file";
 
 export type KeysView = { 
@@ -243,7 +388,13 @@ export type LineChange = "same" | "removed" | "added";
 
 export type Link = { "state": "connecting" } | { "state": "connected", address: string, } | { "state": "offline", reason: string, } | { "state": "revoked" };
 
+export type LinkFolder = { graph: string, path: string, };
+
 export type ListAssets = { graph: string, credentials: Credentials | null, };
+
+export type ListFiles = { folder: string, search: string, offset: number, limit: number, };
+
+export type ListFolders = Record<symbol, never>;
 
 export type ListGraphs = Record<symbol, never>;
 
@@ -272,7 +423,22 @@ export type ListPeople = Record<symbol, never>;
 
 export type ListRequests = Record<symbol, never>;
 
+/**
+ * Every member's, to one graph or to all that this node knows.
+ */
+export type ListShares = { graph: string | null, };
+
+/**
+ * Those of every account on this node's hub.
+ */
+export type ListStreams = Record<symbol, never>;
+
 export type ListTrash = Record<symbol, never>;
+
+/**
+ * Those of every account on this node's hub.
+ */
+export type ListWebhooks = Record<symbol, never>;
 
 export type ListWork = Record<symbol, never>;
 
@@ -280,6 +446,11 @@ export type ListWork = Record<symbol, never>;
  * The page that each block is on, as for presence.
  */
 export type LocateBlocks = { graph: string, blocks: Array<string>, credentials: Credentials | null, };
+
+/**
+ * The folder that a path on this computer is in.
+ */
+export type LocatePath = { path: string, };
 
 /**
  * `path` is a new file, or a directory to put one in.
@@ -298,7 +469,17 @@ export type MemberView = { "user-id": string, email: string, role: Role, online:
 /**
  * The id of the block or file that they are on.
  */
-editing: string | null, };
+editing: string | null, 
+/**
+ * That file's path, where this device has the folder.
+ */
+"editing-file": string | null, };
+
+export type Messages = { stream: string, messages: Array<StreamMessage>, 
+/**
+ * What to pass next time.
+ */
+after: Array<number>, };
 
 export type MirrorState = { "state": "starting" } | { "state": "current" } | { "state": "stopped", reason: string, };
 
@@ -335,6 +516,12 @@ fingerprint: string,
  */
 locked: boolean, };
 
+export type OwnedStream = { 
+/**
+ * An e-mail.
+ */
+owner: string, messages: number, keys: number, id: string, name: string, partitions: number, public: boolean, };
+
 export type PageRef = { "page-id": string, name: string, };
 
 export type PageText = { page: PageView, markdown: string, };
@@ -350,16 +537,49 @@ path: string, journal: boolean, };
  */
 export type Password = string;
 
+export type PastVersion = { 
+/**
+ * It means something on this device only.
+ */
+version: number, path: string, 
+/**
+ * None for a deletion.
+ */
+size: number | null, 
+/**
+ * By the hub's clock.
+ */
+at: number, "author-id": string | null, device: string, };
+
+export type PauseFolder = { folder: string, paused: boolean, };
+
 export type PersonView = { "user-id": string, email: string, "hub-id": string, "hub-name": string, you: boolean, 
 /**
  * Of the key that this device has pinned for them.
  */
 fingerprint: string | null, trust: Trust | null, devices: Array<DeviceView>, };
 
+export type Place = { folder: string, path: string, };
+
 /**
  * `hub` says where a short code is for: a nearby hub's name, or an address.
  */
 export type PreviewInvitation = { invite: string, hub: string | null, };
+
+/**
+ * Each message is JSON. All are stored, or none.
+ */
+export type Publish = { stream: string, messages: Array<string>, "partition-key": string | null, };
+
+/**
+ * As it is now, or in an earlier version.
+ */
+export type ReadFile = { folder: string, path: string, version: number | null, };
+
+/**
+ * Without `after`, begins with the `last` newest of each partition. With `wait`, waits a while for a message.
+ */
+export type ReadStream = { stream: string, after: Array<number>, last: number, wait: boolean, };
 
 export type RecoverKeys = { code: Password, "new-password": Password, };
 
@@ -374,6 +594,8 @@ export type RemoveMirror = { directory: string, };
 
 export type RemoveUser = { email: string, };
 
+export type RemoveWebhook = { id: number, };
+
 export type RenameGraph = { graph: string, name: string, };
 
 /**
@@ -386,6 +608,10 @@ export type Request = {
 id: string, kind: RequestKind, email: string | null, "email-verified": boolean, "created-at": number | null, };
 
 export type RequestKind = "logseq-account" | "command-line" | "denied" | "approved-in-advance";
+
+export type RestoreFile = { folder: string, path: string, version: number | null, };
+
+export type RestoreFolder = { folder: string, at: number, "dry-run": boolean, };
 
 /**
  * Answers with what the owner should know now, if anything.
@@ -403,6 +629,13 @@ export type RestoredGraph = { "graph-id": string, name: string, t: number, };
  * `device` is an id or the start of one, or a name.
  */
 export type RevokeDevice = { device: string, };
+
+/**
+ * `share` is a link, an id or the start of one.
+ */
+export type RevokeShare = { share: string, };
+
+export type RevokeStreamKey = { stream: string, key: string, };
 
 /**
  * What a member may do with a graph. Each role includes those before it.
@@ -435,7 +668,35 @@ export type SearchPages = { graph: string, query: string, credentials: Credentia
  */
 export type SetSetting = { name: string, value: JsonValue, };
 
+export type SettleConflict = { folder: string, path: string, conflict: Conflict | null, keep: Choice, };
+
 export type Severity = "fine" | "warning" | "problem";
+
+export type ShareView = { id: string, "graph-id": string, 
+/**
+ * Who made it.
+ */
+email: string, "expires-at": number, 
+/**
+ * What it takes on the hub. None while that cannot be reached.
+ */
+bytes: number | null, 
+/**
+ * Only the device that made a link has its key, and knows what is in it.
+ */
+link: string | null, 
+/**
+ * Of the link, as SVG.
+ */
+"qr-code": string | null, 
+/**
+ * The names of its pages, unless it has the whole graph or is another device's.
+ */
+chosen: Array<string> | null, contents: Contents | null, 
+/**
+ * Why it is not up to date.
+ */
+problem: string | null, };
 
 /**
  * Those that were made stay.
@@ -451,6 +712,31 @@ total: number,
  * Those hosted here.
  */
 graphs: Array<GraphStorage>, };
+
+export type Stream = { id: string, name: string, partitions: number, public: boolean, };
+
+export type StreamKey = { stream: string, 
+/**
+ * Shown this once: the hub keeps only its hash.
+ */
+key: string, };
+
+export type StreamMessage = { partition: number, 
+/**
+ * Counts from 1 in each partition.
+ */
+offset: number, at: number, 
+/**
+ * JSON, exactly as it was published.
+ */
+content: string, };
+
+/**
+ * Returns when every folder is in step, or cannot get there within `patience_seconds` of waiting for its hub.
+ */
+export type SyncFolders = { "patience-seconds": number, };
+
+export type Touched = { files: number, };
 
 export type TrashItem = { id: number, kind: TrashKind, "graph-id": string | null, "graph-name": string | null, 
 /**
@@ -468,6 +754,8 @@ export type Trust = "first-use" | "invitation" | "verified" | "own";
 export type TrustGraph = { graph: string, };
 
 export type TrustPerson = { email: string, fingerprint: string, hub: string | null, };
+
+export type UnlinkFolder = { folder: string, };
 
 /**
  * Makes the keys if there are none.
@@ -487,6 +775,20 @@ notes: number, assets: number, };
  * A user's RSA pair as Transit text, the private half under their password.
  */
 export type UserKeys = { "public-key": string, "encrypted-private-key": string, };
+
+export type Webhook = { id: number, 
+/**
+ * Its user's.
+ */
+email: string, 
+/**
+ * The path of what it follows.
+ */
+resource: string, "callback-uri": string, 
+/**
+ * Why the last delivery failed.
+ */
+problem: string | null, };
 
 /**
  * By its id, code or e-mail.
@@ -535,6 +837,21 @@ export type Calls = {
   DeleteGraph: { takes: DeleteGraph; gives: null };
   AddMember: { takes: AddMember; gives: MemberChange };
   RemoveMember: { takes: RemoveMember; gives: MemberChange };
+  AddFolder: { takes: AddFolder; gives: FolderView };
+  LinkFolder: { takes: LinkFolder; gives: FolderView };
+  UnlinkFolder: { takes: UnlinkFolder; gives: null };
+  PauseFolder: { takes: PauseFolder; gives: FolderView };
+  ListFolders: { takes: ListFolders; gives: Array<FolderView> };
+  GetFolder: { takes: GetFolder; gives: FolderDetail };
+  LocatePath: { takes: LocatePath; gives: Place };
+  SyncFolders: { takes: SyncFolders; gives: Array<FolderView> };
+  DecideDeletions: { takes: DecideDeletions; gives: Touched };
+  ListFiles: { takes: ListFiles; gives: FileList };
+  ReadFile: { takes: ReadFile; gives: FileText };
+  FileHistory: { takes: FileHistory; gives: Array<PastVersion> };
+  RestoreFile: { takes: RestoreFile; gives: PastVersion };
+  RestoreFolder: { takes: RestoreFolder; gives: Touched };
+  SettleConflict: { takes: SettleConflict; gives: null };
   ExportGraph: { takes: ExportGraph; gives: Exported };
   AddMirror: { takes: AddMirror; gives: Exported };
   RemoveMirror: { takes: RemoveMirror; gives: null };
@@ -558,4 +875,19 @@ export type Calls = {
   RunDoctor: { takes: RunDoctor; gives: Array<Finding> };
   ListNotices: { takes: ListNotices; gives: Array<Finding> };
   ListWork: { takes: ListWork; gives: Array<Work> };
+  CreateShare: { takes: CreateShare; gives: ShareView };
+  ListShares: { takes: ListShares; gives: Array<ShareView> };
+  RevokeShare: { takes: RevokeShare; gives: null };
+  ImportShare: { takes: ImportShare; gives: Imported };
+  GetActivity: { takes: GetActivity; gives: Activity };
+  ListStreams: { takes: ListStreams; gives: Array<OwnedStream> };
+  CreateStream: { takes: CreateStream; gives: Stream };
+  EditStream: { takes: EditStream; gives: Stream };
+  DeleteStream: { takes: DeleteStream; gives: null };
+  AddStreamKey: { takes: AddStreamKey; gives: StreamKey };
+  RevokeStreamKey: { takes: RevokeStreamKey; gives: null };
+  Publish: { takes: Publish; gives: null };
+  ReadStream: { takes: ReadStream; gives: Messages };
+  ListWebhooks: { takes: ListWebhooks; gives: Array<Webhook> };
+  RemoveWebhook: { takes: RemoveWebhook; gives: null };
 };
