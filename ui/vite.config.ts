@@ -1,8 +1,9 @@
 import { svelte } from "@sveltejs/vite-plugin-svelte";
 import { defineConfig } from "vite";
 
+// The interface. It is built after the pages and into their directory, so that one crate embeds both.
 export default defineConfig({
   plugins: [svelte({ configFile: false })],
-  // Inlined assets would need `data:` in the content security policy.
-  build: { assetsInlineLimit: 0, target: "safari16" },
+  base: "./",
+  build: { outDir: "pages/dist/app", assetsDir: "", target: "safari16" },
 });

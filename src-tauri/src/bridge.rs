@@ -20,7 +20,7 @@ impl Started {
         Self { node, follower: Mutex::default() }
     }
 
-    fn node(&self) -> Result<Arc<Node>, Failure> {
+    pub fn node(&self) -> Result<Arc<Node>, Failure> {
         self.node.clone().map_err(|message| Failure { message, needs: None })
     }
 }

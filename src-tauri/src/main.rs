@@ -2,14 +2,23 @@
 
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
+mod assets;
 mod bridge;
+mod desktop;
+mod tray;
+mod watch;
+mod window;
 
 use std::error::Error;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::Parser;
-use roost_node::{DataOption, Node, ServeOptions};
-use tauri::{RunEvent, WebviewUrl, WebviewWindowBuilder, async_runtime};
+use roost_node::api::window::ShowWindow;
+use roost_node::{DataDir, DataOption, Node, ServeOptions};
+use tauri::{AppHandle, RunEvent, Wry, async_runtime};
+use tauri_plugin_deep_link::DeepLinkExt;
+use tokio::sync::broadcast::error::RecvError;
 
 use bridge::Started;
 
@@ -21,6 +30,11 @@ struct Arguments {
     data: DataOption,
     #[command(flatten)]
     serve: ServeOptions,
+    /// Start without showing the window
+    #[arg(long)]
+    hidden: bool,
+    /// A roost:// invitation to ask about
+    link: Option<String>,
 }
 
 fn main() -> ExitCode {
@@ -30,43 +44,112 @@ fn main() -> ExitCode {
     })
 }
 
-fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
-    let data = arguments.data.resolve()?;
+fn run(Arguments { data, serve, hidden, link }: Arguments) -> Result<ExitCode, Box<dyn Error>> {
+    let login_arguments = login_arguments(&data, &serve);
+    let (is_default, data) = (data.data.is_none(), data.resolve()?);
+    // Someone who clicked an icon or a link sees no standard error, so they get the window to read a failure in.
+    let was_clicked = std::env::args_os().len() == 1 + usize::from(link.is_some());
+    if async_runtime::block_on(hand_over(data.clone(), link.clone())) {
+        return Ok(ExitCode::SUCCESS);
+    }
     roost_node::start_logging(&data);
     let termination = async_runtime::block_on(async { roost_node::termination() })?;
-    let started = match async_runtime::block_on(Node::start(
-        data.clone(),
-        arguments.serve,
-        roost_node::password_from_environment(),
-    )) {
-        Ok(node) => {
-            println!("listening on http://{}", node.address());
-            Ok(node)
-        }
-        // Someone who clicked an icon sees no standard error, so they get the window to read it in.
-        Err(error) if std::env::args_os().len() == 1 => Err(error.to_string()),
+    let started = match async_runtime::block_on(Node::start(data, serve, roost_node::password_from_environment())) {
+        Ok(node) => Ok(node),
+        Err(error) if was_clicked => Err(error.to_string()),
         Err(error) => return Err(error.into()),
     };
 
-    let app = tauri::Builder::default()
-        .manage(Started::new(started.clone()))
-        .invoke_handler(tauri::generate_handler![bridge::call, bridge::follow])
-        .setup(move |app| {
-            let window = WebviewWindowBuilder::new(app, "main", WebviewUrl::default());
-            window.title("Roost").inner_size(960.0, 680.0).min_inner_size(480.0, 400.0).build()?;
-            Ok(())
-        })
-        .build(tauri::generate_context!())?;
+    let mut context = tauri::generate_context!();
+    context.set_assets(Box::new(assets::Interface));
+    let app = builder(login_arguments).manage(Started::new(started.clone())).build(context)?;
     let handle = app.handle().clone();
+    if let Ok(node) = &started {
+        attend_to(&handle, node, is_default);
+        println!("listening on http://{}", node.address());
+    }
+    let quitting = handle.clone();
     async_runtime::spawn(async move {
         termination.await;
-        handle.exit(0);
+        quitting.exit(0);
     });
     let exit_code = if started.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
-    app.run_return(move |_, event| {
-        if let (RunEvent::Exit, Ok(node)) = (event, &started) {
-            let _ = async_runtime::block_on(node.stop());
+    app.run_return(move |app, event| match (event, &started) {
+        (RunEvent::Ready, _) => {
+            if !hidden {
+                window::show(app, link.clone());
+            }
+            if let Ok(node) = &started {
+                tray::create(app);
+                async_runtime::spawn(watch::run(app.clone(), node.clone()));
+            }
         }
+        #[cfg(target_os = "macos")]
+        (RunEvent::Reopen { .. }, _) => window::show(app, None),
+        (RunEvent::Exit, Ok(node)) => drop(async_runtime::block_on(node.stop())),
+        _ => {}
     });
     Ok(exit_code)
+}
+
+/// One instance for each data directory: true if another has one open, and has shown its window.
+async fn hand_over(data: DataDir, link: Option<String>) -> bool {
+    let Ok(running) = roost_node::local::Client::connect(data) else { return false };
+    running.call(ShowWindow { link }).await.unwrap_or_default()
+}
+
+/// Local webhooks are left out: they are allowed for one run at a time.
+fn login_arguments(data: &DataOption, serve: &ServeOptions) -> Vec<String> {
+    let data = data.data.as_ref().and_then(|path| std::path::absolute(path).ok());
+    let flags = [
+        Some("--hidden".into()),
+        data.map(|path| format!("--data={}", path.display())),
+        serve.listen.map(|address| format!("--listen={address}")),
+        serve.no_discovery.then(|| "--no-discovery".into()),
+    ];
+    flags.into_iter().flatten().collect()
+}
+
+fn builder(login_arguments: Vec<String>) -> tauri::Builder<Wry> {
+    tauri::Builder::default()
+        .plugin(tauri_plugin_autostart::Builder::new().args(login_arguments).build())
+        .plugin(tauri_plugin_deep_link::init())
+        .plugin(tauri_plugin_dialog::init())
+        .plugin(tauri_plugin_notification::init())
+        .plugin(tauri_plugin_window_state::Builder::new().with_state_flags(window::REMEMBERED).build())
+        .manage(window::Nudges::default())
+        .invoke_handler(tauri::generate_handler![
+            bridge::call,
+            bridge::follow,
+            desktop::open_in_browser,
+            desktop::pick_folder,
+            desktop::show_in_file_manager,
+            desktop::start_at_login,
+            window::close,
+            window::follow_nudges,
+        ])
+}
+
+/// Shows the window whenever a second launch or a link asks for it.
+fn attend_to(app: &AppHandle, node: &Arc<Node>, is_default_node: bool) {
+    let (mut requests, launched, linked) = (node.window_requests(), app.clone(), app.clone());
+    async_runtime::spawn(async move {
+        loop {
+            match requests.recv().await {
+                Ok(link) => window::show(&launched, link),
+                Err(RecvError::Lagged(_)) => {}
+                Err(RecvError::Closed) => break,
+            }
+        }
+    });
+    // macOS hands links over as events. The others start the program with one, and then on the default directory.
+    app.deep_link().on_open_url(move |event| window::show(&linked, event.urls().first().map(ToString::to_string)));
+    if is_default_node && !cfg!(target_os = "macos") {
+        let app = app.clone();
+        async_runtime::spawn_blocking(move || {
+            if let Err(error) = app.deep_link().register_all() {
+                tracing::warn!("roost:// links will not open Roost: {error}");
+            }
+        });
+    }
 }

@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod browser;
 mod folders;
 mod keys;
 mod network;

@@ -1,6 +1,6 @@
-//! Builds the pages, so that `cargo build` and `cargo install` need no step before them.
+//! Builds the pages and the interface, so that `cargo build` and `cargo install` need no step before them.
 //!
-//! It works on a copy, since the window's build script may be running npm in `ui` at the same moment.
+//! It works on a copy, since a build script may write only to its own directory.
 
 use std::error::Error;
 use std::fmt::Write;
@@ -12,14 +12,24 @@ use walkdir::WalkDir;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const INPUTS: [&str; 6] =
-    [".npmrc", "package.json", "package-lock.json", "pages", "tsconfig.json", "vite.pages.config.ts"];
+const INPUTS: [&str; 10] = [
+    ".npmrc",
+    "package.json",
+    "package-lock.json",
+    "pages",
+    "src",
+    "index.html",
+    "tsconfig.json",
+    "vite.config.ts",
+    "vite.pages.config.ts",
+    "../icons/roost.svg",
+];
 
 fn main() -> Result<()> {
     let (ui, out) = (Path::new("../../../ui"), PathBuf::from(std::env::var("OUT_DIR")?));
     let copy = out.join("ui");
-    if copy.join("pages").exists() {
-        fs::remove_dir_all(copy.join("pages"))?;
+    for stale in ["pages", "src"].map(|name| copy.join(name)).into_iter().filter(|path| path.exists()) {
+        fs::remove_dir_all(stale)?;
     }
     for input in INPUTS {
         println!("cargo::rerun-if-changed={}", ui.join(input).display());
@@ -35,7 +45,7 @@ fn main() -> Result<()> {
         npm(&copy, &["ci", "--no-audit", "--no-fund", "--prefer-offline"])?;
         fs::write(installed, lock)?;
     }
-    npm(&copy, &["run", "build:pages"])?;
+    npm(&copy, &["run", "build"])?;
 
     let (built, mut table) = (copy.join("pages/dist"), String::new());
     for file in files_in(&built)? {

@@ -69,7 +69,6 @@ async fn a_window_can_search_pages_place_blocks_and_show_assets() {
 }
 
 #[tokio::test]
-#[ignore = "the hub's route table does not list `safekeeping::routes` yet"]
 async fn a_member_reads_the_history_on_a_joined_hub_and_only_a_manager_rewinds() {
     let (hub, bo) = (started(), with_keys(1));
     introduce(&hub, &bo, "bo@example.org", &[]);

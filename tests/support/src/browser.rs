@@ -96,6 +96,53 @@ impl Browser {
         }
     }
 
+    /// Clicks the button that has these words as its name, or at the start of it.
+    pub async fn click(&self, words: &str) {
+        let element = self.control("button, input[type=radio]", words).await;
+        self.session.post(&format!("/element/{element}/click"), json!({})).await.ok();
+    }
+
+    /// Types into the field that has this label.
+    pub async fn fill(&self, label: &str, text: &str) {
+        let element = self.control("input", label).await;
+        self.session.post(&format!("/element/{element}/clear"), json!({})).await.ok();
+        self.session.post(&format!("/element/{element}/value"), json!({ "text": text })).await.ok();
+    }
+
+    /// While a dialog is open, only its controls count.
+    async fn control(&self, selector: &str, words: &str) -> String {
+        let script = "const [selector, words] = arguments;
+            const scope = [...document.querySelectorAll('dialog[open]')].pop() ?? document;
+            const name = (it) => (it.getAttribute('aria-label') ?? (it.labels?.[0] ?? it).innerText).trim();
+            const all = [...scope.querySelectorAll(selector)].filter((it) => it.getAttribute('aria-busy') !== 'true');
+            return all.find((it) => name(it) === words) ?? all.find((it) => name(it).startsWith(words)) ?? null";
+        let find = async || {
+            Some(self.run(script, json!([selector, words])).await.as_object()?.values().next()?.as_str()?.to_owned())
+        };
+        match tokio::time::timeout(PATIENCE / 2, until(words, find)).await {
+            Ok(element) => element,
+            Err(_) => panic!("the page has no control {words:?}; it says: {}", self.text().await),
+        }
+    }
+
+    pub async fn resize(&self, width: u32, height: u32) {
+        self.session.post("/window/rect", json!({ "width": width, "height": height })).await.ok();
+    }
+
+    /// What axe-core finds wrong with the page, and whether anything sticks out sideways.
+    pub async fn accessibility_faults(&self) -> Vec<String> {
+        if self.run("return 'axe' in window", json!([])).await == false {
+            let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../ui/node_modules/axe-core/axe.min.js");
+            self.run(&std::fs::read_to_string(path).expect("`cargo xtask test` installs axe-core"), json!([])).await;
+        }
+        let script = "const done = arguments[0], main = document.querySelector('main');
+            const overflow = main.scrollWidth > main.clientWidth ? ['the page scrolls sideways'] : [];
+            const describe = ({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`;
+            axe.run({ preload: false }).then(({ violations }) => done([...overflow, ...violations.map(describe)]), (error) => done([`${error}`]))";
+        let mut answer = self.session.post("/execute/async", json!({ "script": script, "args": [] })).await.ok();
+        serde_json::from_value(answer["value"].take()).unwrap()
+    }
+
     /// Saves a picture of the page if `ROOST_SCREENSHOTS` names a directory for it.
     pub async fn screenshot(&self, name: &str) {
         let Some(directory) = std::env::var_os("ROOST_SCREENSHOTS") else { return };

@@ -1,33 +1,58 @@
-import { onEvent } from "./node";
+import { following, onEvent } from "./node";
 import type { Event } from "./types";
 
 export interface Live<T> {
   readonly value: T | undefined;
   readonly error: string | undefined;
+  refresh(): void;
 }
 
-/** The answer to `load`, asked again after each event that `matters`. One request is under way at a time. */
-export function live<T>(load: () => Promise<T>, matters: (event: Event) => boolean = () => true): Live<T> {
-  const state: { value: T | undefined; error: string | undefined } = $state({ value: undefined, error: undefined });
-  let [isStale, isLoading] = [false, false];
+export type Matters = (event: Event) => boolean;
 
-  async function refresh(): Promise<void> {
-    isStale = true;
-    while (isStale && !isLoading) {
-      [isStale, isLoading] = [false, true];
-      try {
-        [state.value, state.error] = [await load(), undefined];
-      } catch (error) {
-        state.error = (error as Error).message;
-      }
-      isLoading = false;
-    }
+export const anything: Matters = () => true;
+export const never: Matters = () => false;
+export const generalNews: Matters = (event) => event.about === "everything";
+export const newsOf = (graph: () => string): Matters => (event) => event.about === "everything" || (event.about === "graph" && event.graph === graph());
+
+/**
+ * The answer to `load`, asked again after each event that `matters`, and when state that it reads before its first
+ * `await` changes. Events wait for the request under way, so a burst of them costs two.
+ */
+export function live<T>(load: () => Promise<T>, matters: Matters = anything): Live<T> {
+  let value: T | undefined = $state.raw();
+  let error: string | undefined = $state();
+  let isFollowing = $state(false);
+  let round = $state(0);
+  let [isLoading, isStale] = [false, false];
+
+  function refresh(): void {
+    if (isLoading) isStale = true;
+    else round += 1;
   }
 
+  void following.then(() => (isFollowing = true));
+  $effect(() => onEvent((event) => matters(event) && refresh()));
   $effect(() => {
-    const listening = onEvent((event) => matters(event) && void refresh());
-    void listening.then(refresh);
-    return () => void listening.then((stop) => stop());
+    if (!isFollowing) return;
+    void round;
+    let isCurrent = true;
+    const finish = (answer: T | undefined, failure?: Error): void => {
+      if (!isCurrent) return;
+      [value, error, isLoading] = [answer, failure?.message, false];
+      if (isStale) refresh();
+    };
+    [isLoading, isStale] = [true, false];
+    load().then(finish, (failure: Error) => finish(undefined, failure));
+    return () => (isCurrent = false);
   });
-  return state;
+
+  return {
+    get value() {
+      return value;
+    },
+    get error() {
+      return error;
+    },
+    refresh,
+  };
 }

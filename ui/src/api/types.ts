@@ -35,6 +35,17 @@ export type AddStreamKey = { stream: string, permission: KeyPermission, };
  */
 export type AddUser = { email: string, };
 
+/**
+ * Something that waits for the user's decision.
+ */
+export type Alert = { kind: AlertKind, graph: string | null, files: number, 
+/**
+ * It names no file, as a notification may show on a locked screen. It stays the same while its cause lasts.
+ */
+text: string, };
+
+export type AlertKind = "request" | "conflict" | "held-deletion";
+
 export type AllSettings = { 
 /**
  * The owner's, on their own hub.
@@ -140,12 +151,22 @@ export type DenyRequest = { request: string, };
 
 export type DeviceView = { "device-id": string, name: string, email: string, "created-at": number, revoked: boolean, "this-device": boolean, };
 
+/**
+ * From an earlier version to now. None unless both are text.
+ */
+export type DiffFile = { folder: string, path: string, version: number, };
+
 export type DiffLine = { change: LineChange, text: string, };
 
 /**
  * Every line of a page, marked with what became of it between two moments. Without `to`, until now.
  */
 export type DiffPage = { graph: string, page: string, from: Moment, to: Moment | null, credentials: Credentials | null, };
+
+/**
+ * As SVG.
+ */
+export type DrawQrCode = { text: string, };
 
 export type EditStream = { stream: string, name: string | null, public: boolean | null, };
 
@@ -187,6 +208,8 @@ export type FileEntry = { path: string, size: number, modified: number, };
  */
 export type FileHistory = { folder: string, path: string | null, };
 
+export type FileKind = "notes" | "assets";
+
 export type FileList = { files: Array<FileEntry>, 
 /**
  * Of all that match, as are the bytes.
@@ -205,6 +228,11 @@ export type FileState = "failed" | "held-deletion" | "review" | "stand-in" | "ke
  * Text as text, and anything else as base64. Neither for what is too large to show.
  */
 export type FileText = { text: string | null, base64: string | null, };
+
+/**
+ * The Logseq and Obsidian folders on this computer that are not linked yet.
+ */
+export type FindPlaces = Record<symbol, never>;
 
 export type Finding = { severity: Severity, subject: string, message: string, cure: string | null, };
 
@@ -248,6 +276,8 @@ pending: number, failed: number, "held-deletions": number,
  */
 "hub-went-back": boolean, };
 
+export type FoundFolder = { path: string, app: string, };
+
 /**
  * The chart has `bars` bars (30 unless given) of `bar-ms` each (a day), the last of which ends at `chart-until`
  * (now). `before` is the offset of the oldest event so far, to get the next page.
@@ -279,6 +309,11 @@ export type GetOverview = Record<symbol, never>;
  */
 export type GetPage = { graph: string, page: string, at: Moment | null, credentials: Credentials | null, };
 
+/**
+ * The whole node at a glance.
+ */
+export type GetPulse = Record<symbol, never>;
+
 export type GetSettings = Record<symbol, never>;
 
 export type GetStorage = Record<symbol, never>;
@@ -306,6 +341,11 @@ ready: boolean, "created-at": number,
 "rotation-pending": boolean, problem: string | null, members: Array<MemberView>, };
 
 export type Happening = "edited" | "joined" | "left" | "shared" | "unshared" | "restored";
+
+/**
+ * The most pressing last.
+ */
+export type Health = "fine" | "syncing" | "waiting" | "attention";
 
 export type HistoryEntry = { t: number, at: number, 
 /**
@@ -392,7 +432,7 @@ export type LinkFolder = { graph: string, path: string, };
 
 export type ListAssets = { graph: string, credentials: Credentials | null, };
 
-export type ListFiles = { folder: string, search: string, offset: number, limit: number, };
+export type ListFiles = { folder: string, search: string, offset: number, limit: number, only: FileKind | null, };
 
 export type ListFolders = Record<symbol, never>;
 
@@ -456,6 +496,11 @@ export type LocatePath = { path: string, };
  * `path` is a new file, or a directory to put one in.
  */
 export type MakeBackup = { path: string, password: Password, };
+
+/**
+ * Addresses of the interface with one ticket, which lets one browser in within ten minutes.
+ */
+export type MakeBrowserLinks = Record<symbol, never>;
 
 export type MakeRecoveryCode = { password: Password, };
 
@@ -561,6 +606,8 @@ fingerprint: string | null, trust: Trust | null, devices: Array<DeviceView>, };
 
 export type Place = { folder: string, path: string, };
 
+export type Places = { found: Array<FoundFolder>, };
+
 /**
  * `hub` says where a short code is for: a nearby hub's name, or an address.
  */
@@ -571,10 +618,21 @@ export type PreviewInvitation = { invite: string, hub: string | null, };
  */
 export type Publish = { stream: string, messages: Array<string>, "partition-key": string | null, };
 
+export type Pulse = { health: Health, 
+/**
+ * In two or three words.
+ */
+summary: string, alerts: Array<Alert>, };
+
 /**
  * As it is now, or in an earlier version.
  */
 export type ReadFile = { folder: string, path: string, version: number | null, };
+
+/**
+ * Up to 500 lines, newest first.
+ */
+export type ReadLog = Record<symbol, never>;
 
 /**
  * Without `after`, begins with the `last` newest of each partition. With `wait`, waits a while for a message.
@@ -699,6 +757,11 @@ chosen: Array<string> | null, contents: Contents | null,
 problem: string | null, };
 
 /**
+ * Brings up the window, at a `roost://` link if there is one. False if this node has no window.
+ */
+export type ShowWindow = { link: string | null, };
+
+/**
  * Those that were made stay.
  */
 export type StopBackups = Record<symbol, never>;
@@ -730,6 +793,11 @@ offset: number, at: number,
  * JSON, exactly as it was published.
  */
 content: string, };
+
+/**
+ * A path that is not taken, for a graph of this name.
+ */
+export type SuggestPlace = { name: string, };
 
 /**
  * Returns when every folder is in step, or cannot get there within `patience_seconds` of waiting for its hub.
@@ -848,6 +916,7 @@ export type Calls = {
   DecideDeletions: { takes: DecideDeletions; gives: Touched };
   ListFiles: { takes: ListFiles; gives: FileList };
   ReadFile: { takes: ReadFile; gives: FileText };
+  DiffFile: { takes: DiffFile; gives: Array<DiffLine> | null };
   FileHistory: { takes: FileHistory; gives: Array<PastVersion> };
   RestoreFile: { takes: RestoreFile; gives: PastVersion };
   RestoreFolder: { takes: RestoreFolder; gives: Touched };
@@ -890,4 +959,11 @@ export type Calls = {
   ReadStream: { takes: ReadStream; gives: Messages };
   ListWebhooks: { takes: ListWebhooks; gives: Array<Webhook> };
   RemoveWebhook: { takes: RemoveWebhook; gives: null };
+  GetPulse: { takes: GetPulse; gives: Pulse };
+  FindPlaces: { takes: FindPlaces; gives: Places };
+  SuggestPlace: { takes: SuggestPlace; gives: string | null };
+  DrawQrCode: { takes: DrawQrCode; gives: string };
+  ReadLog: { takes: ReadLog; gives: Array<string> };
+  ShowWindow: { takes: ShowWindow; gives: boolean };
+  MakeBrowserLinks: { takes: MakeBrowserLinks; gives: Array<string> };
 };

@@ -54,7 +54,7 @@ pub fn printable(text: &str) -> String {
 pub fn moment(at: Millis) -> String {
     let local =
         jiff::Timestamp::from_millisecond(at).unwrap_or_default().to_zoned_datetime(jiff::tz::TimeZone::system());
-    local.strftime("%Y-%m-%d %H:%M").to_string()
+    local.strftime("%Y-%m-%d %H:%M:%S").to_string()
 }
 
 /// Shows on a terminal that something is under way, until it is dropped.

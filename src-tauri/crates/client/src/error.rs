@@ -5,7 +5,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     #[error("{0}")]
     PasswordNeeded(PasswordFor),
-    #[error("the password is wrong. If it is forgotten, `roost keys recover` takes the recovery code")]
+    #[error(
+        "the password is wrong. If it is forgotten, the recovery code sets a new one (Settings, or `roost keys recover`). When joining, type the code in its place"
+    )]
     WrongPassword,
     #[error("that is not this account's recovery code")]
     WrongRecoveryCode,

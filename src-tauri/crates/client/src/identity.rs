@@ -216,7 +216,7 @@ impl Client {
         outcome.map_err(|error| if let Error::WrongPassword = error { Error::WrongRecoveryCode } else { error })
     }
 
-    /// Any earlier code stops working.
+    /// It replaces the code on hubs. Another device still takes its own, or a hub could lock its user out.
     pub async fn new_recovery_code(&self, password: &Password) -> Result<RecoveryCode> {
         let (turn, code) = (self.identity_work.lock().await, RecoveryCode::generate()?);
         self.check_password(password).await?;

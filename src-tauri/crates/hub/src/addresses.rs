@@ -18,7 +18,7 @@ impl Hub {
         self.socket_addresses().iter().map(ToString::to_string).chain(self.public_url()).collect()
     }
 
-    fn public_url(&self) -> Option<String> {
+    pub(crate) fn public_url(&self) -> Option<String> {
         self.settings().public_url.as_ref().map(|url| url.trim_end_matches('/').into())
     }
 

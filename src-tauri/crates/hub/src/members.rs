@@ -117,6 +117,8 @@ pub(crate) fn remove(edit: &mut Edit<'_>, graph: Uuid, user: Uuid) -> Result<()>
 fn require_manager(db: &Connection, graph: Uuid) -> Result<()> {
     let manager =
         db.one("SELECT 1 FROM members WHERE graph = ? AND role = ?", (graph, Json(Role::Manager)), |_| Ok(()))?;
-    let cure = "a graph must keep a manager. Make someone else one first, or delete the graph";
-    manager.ok_or_else(|| Error::Invalid("last manager", cure.into()))
+    let name: Option<String> = db.one("SELECT name FROM graphs WHERE id = ?", [graph], |row| row.get(0))?;
+    let cure =
+        format!("{:?} must keep a manager. Make someone else one first, or delete the graph", name.unwrap_or_default());
+    manager.ok_or(Error::Invalid("last manager", cure))
 }

@@ -8,7 +8,7 @@ use crate::http::{Routes, Segments, etag_of, matches_etag};
 use crate::{Error, Result};
 
 /// Even if note text became markup, it could run nothing and load nothing.
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src blob: data:; connect-src 'self'; \
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; connect-src 'self'; \
                       base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 pub(crate) fn routes() -> Routes {
@@ -20,7 +20,7 @@ pub(crate) fn routes() -> Routes {
         })
 }
 
-fn serve(path: &str, request: &HeaderMap) -> Result<Response> {
+pub(crate) fn serve(path: &str, request: &HeaderMap) -> Result<Response> {
     let bytes = roost_web::file(path).ok_or(Error::NotFound)?;
     let (etag, kind) = (etag_of(bytes), mime_guess::from_path(path).first_or_octet_stream());
     let is_known =

@@ -3,6 +3,7 @@
 
 pub mod api;
 pub mod backup;
+mod browser;
 mod data_dir;
 mod discovery;
 pub mod doctor;
@@ -40,6 +41,9 @@ pub struct Node {
     client: OnceCell<Arc<Client>>,
     backups: backup::Backups,
     work: work::Board,
+    browser_access: browser::Access,
+    /// Each is a `roost://` link, or only the wish to see the window.
+    window_requests: broadcast::Sender<Option<String>>,
     stopping: CancellationToken,
     tasks: TaskTracker,
     _lock: data_dir::Lock,
@@ -58,6 +62,7 @@ impl Node {
             default_name: computer_name(),
         })
         .await?;
+        hub.allow_local_webhooks(options.allow_local_webhooks);
         hub.serve(listener)?;
 
         let (found, nearby) = watch::channel(Vec::new());
@@ -81,6 +86,8 @@ impl Node {
             work,
             stopping,
             tasks,
+            browser_access: browser::Access::default(),
+            window_requests: broadcast::Sender::new(4),
             _lock: lock,
         });
         if !node.options.no_discovery {
@@ -94,6 +101,7 @@ impl Node {
             Ok(()) => {}
         }
         local::serve(&node).await?;
+        node.hub.mount_interface(browser::routes(&node));
         node.tasks.spawn(backup::keep_schedule(node.clone()));
         tracing::info!("Roost {} started on {address}", env!("CARGO_PKG_VERSION"));
         Ok(node)

@@ -45,12 +45,9 @@ fn main() -> Result<()> {
 fn test(shell: &Shell) -> Result<()> {
     system::install(shell, Purpose::Test)?;
     cargo(shell).args(["fmt", "--all", "--check"]).run()?;
-    // This also installs the interface's packages, through the build script that embeds it.
     cargo(shell).args(["clippy", "--locked", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()?;
     let npm = if cfg!(windows) { "npm.cmd" } else { "npm" };
-    if !shell.path_exists("ui/node_modules") {
-        cmd!(shell, "{npm} --prefix ui ci --no-audit --no-fund").run()?;
-    }
+    cmd!(shell, "{npm} --prefix ui ci --no-audit --no-fund --prefer-offline").run()?;
     cmd!(shell, "node ui/node_modules/eslint/bin/eslint.js --config ui/eslint.config.js --max-warnings 0 ui tests")
         .run()?;
     cmd!(shell, "{npm} --prefix ui run check").run()?;

@@ -17,7 +17,7 @@ pub enum KeysCommand {
     Unlock,
     /// Change the password; the new one comes from a prompt or ROOST_NEW_PASSWORD
     Password,
-    /// Make a code that stands in for a forgotten password; any earlier one stops working
+    /// Make a code that stands in for a forgotten password; it replaces the one that hubs hold
     RecoveryCode,
     /// Set a new password with the recovery code, from a prompt or ROOST_RECOVERY_CODE
     Recover,
@@ -87,7 +87,7 @@ fn describe(keys: &KeysView) -> String {
     };
     let place = match keys.kept_in {
         KeyPlace::Keychain => "the system's keychain",
-        KeyPlace::File => "a file in the data directory that only you can read, as there is no keychain",
+        KeyPlace::File => "a file in the data directory that only you can read, as no keychain is in use",
     };
     let recovery = if keys.has_recovery_code {
         ""

@@ -30,6 +30,8 @@ pub enum Command {
 /// The commands for a node that is already running.
 #[derive(clap::Subcommand)]
 pub enum Remote {
+    /// Print a one-time link to the interface, for a browser
+    Ui,
     /// Show or change the settings
     Config {
         #[command(subcommand)]
@@ -84,6 +86,7 @@ impl Command {
 impl Remote {
     async fn run(self, node: &Client, out: Output) -> Result<()> {
         match self {
+            Self::Ui => node::ui(node, out).await,
             Self::Config { command } => node::config(node, out, command).await,
             Self::Invite(options) => options.run(node, out).await,
             Self::Invitation(command) => command.run(node, out).await,

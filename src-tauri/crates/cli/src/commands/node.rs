@@ -1,5 +1,6 @@
 use anyhow::Result;
-use roost_node::api::{AllSettings, GetSettings, SetSetting};
+use roost_node::api::window::MakeBrowserLinks;
+use roost_node::api::{AllSettings, GetOverview, GetSettings, SetSetting};
 use roost_node::local::Client;
 use roost_node::{DataDir, Node, ServeOptions};
 use serde_json::Value;
@@ -17,6 +18,22 @@ pub async fn serve(data: DataDir, options: ServeOptions) -> Result<()> {
     Output { json: false }.show(&node.address(), |address| format!("listening on http://{address}"))?;
     termination.await;
     Ok(node.stop().await?)
+}
+
+pub async fn ui(node: &Client, out: Output) -> Result<()> {
+    let (links, fingerprint) = (node.call(MakeBrowserLinks {}).await?, node.call(GetOverview {}).await?.fingerprint);
+    out.show(&serde_json::json!({ "links": links, "fingerprint": fingerprint }), |_| {
+        let mut text = format!(
+            "Open within ten minutes. It works once, and gives full control of this node:\n{}",
+            links.join("\n")
+        );
+        if links.iter().any(|link| link.starts_with("https:")) {
+            text += &format!(
+                "\nIf the browser warns of the certificate, go on only if its SHA-256 fingerprint is\n{fingerprint}"
+            );
+        }
+        text
+    })
 }
 
 #[derive(clap::Subcommand)]

@@ -131,6 +131,7 @@ impl Client {
             engine: Arc::default(),
             status: tokio::sync::watch::Sender::default(),
             checks_wanted: 0.into(),
+            to_review: None.into(),
             wake: tokio::sync::Notify::new(),
             unlinked: self.stopping.child_token(),
         });

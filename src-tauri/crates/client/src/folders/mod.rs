@@ -77,6 +77,8 @@ pub struct Folder {
     engine: Arc<tokio::sync::Mutex<Option<Engine<RealDisk>>>>,
     status: watch::Sender<Status>,
     checks_wanted: AtomicU64,
+    /// A revision, and the files to review at it.
+    to_review: parking_lot::Mutex<Option<(u64, usize)>>,
     wake: Notify,
     unlinked: CancellationToken,
 }
@@ -105,6 +107,18 @@ impl Folder {
 
     pub fn watch(&self) -> watch::Receiver<Status> {
         self.status.subscribe()
+    }
+
+    /// How many files have a conflict. Counting looks at every file, so it waits until the folder has come to rest.
+    pub async fn to_review(&self) -> usize {
+        let (Status { state, revision, .. }, counted) = (self.status(), *self.to_review.lock());
+        let is_busy = matches!(state, FolderState::Starting | FolderState::Syncing);
+        if is_busy || counted.is_some_and(|(at, _)| at == revision) {
+            return counted.map_or(0, |(_, files)| files);
+        }
+        let counted = self.ask(move |engine| Ok((revision, engine.to_review()))).await.ok();
+        *self.to_review.lock() = counted;
+        counted.map_or(0, |(_, files)| files)
     }
 
     /// Reads from the engine, between two of its steps.

@@ -98,6 +98,18 @@ impl<D: Disk> Engine<D> {
         self.trees.revision
     }
 
+    /// How many of [`Self::notes`] are for review.
+    pub fn to_review(&self) -> usize {
+        self.trees.all_agreed().filter(|&(&file, agreed)| self.review_note(file, &agreed.at).is_some()).count()
+    }
+
+    fn review_note(&self, file: Uuid, at: &RelPath) -> Option<FileNote> {
+        let conflicts = self.conflicts_of(file).to_vec();
+        let copy_of = review::original_of(at).filter(|_| self.trees.local(at).is_some()).map(|path| path.to_string());
+        let is_due = !conflicts.is_empty() || copy_of.is_some();
+        is_due.then(|| FileNote { path: at.to_string(), state: FileState::Review, detail: None, conflicts, copy_of })
+    }
+
     /// Every file that is not simply in step, the most pressing first.
     pub fn notes(&self) -> Vec<FileNote> {
         let note = |path: &RelPath, state, detail: Option<String>| FileNote {
@@ -140,17 +152,7 @@ impl<D: Disk> Engine<D> {
             });
         }
         for (&file, agreed) in self.trees.all_agreed() {
-            let (conflicts, original) = (
-                self.conflicts_of(file).to_vec(),
-                review::original_of(&agreed.at).filter(|_| self.trees.local(&agreed.at).is_some()),
-            );
-            if !conflicts.is_empty() || original.is_some() {
-                notes.push(FileNote {
-                    conflicts,
-                    copy_of: original.map(|path| path.to_string()),
-                    ..note(&agreed.at, FileState::Review, None)
-                });
-            }
+            notes.extend(self.review_note(file, &agreed.at));
             if !self.trees.rules.same_spelling(&agreed.at, &agreed.name) {
                 let detail = format!("on other devices it is {}, which this disk cannot hold", agreed.name);
                 notes.push(note(&agreed.at, FileState::StandIn, Some(detail)));

@@ -26,14 +26,22 @@ pub(super) fn original_of(path: &RelPath) -> Option<RelPath> {
 }
 
 impl<D: Disk> Engine<D> {
-    /// Settles one of a file's conflicts, or all of them, or else the conflict copy at `path`. What goes stays in history.
+    /// Settles one of a file's conflicts, or all of them, or else the conflict copy at or of `path`. What goes stays in history.
     pub fn settle(&mut self, path: &RelPath, only: Option<&Conflict>, choice: Choice) -> Result<()> {
         self.require_writable()?;
         let not_listed = || Error::Refused(format!("{path} is not listed for review. `roost status` shows what is"));
         let file = self.trees.agreed_at(path).ok_or_else(not_listed)?;
         let mut conflicts = self.conflicts_of(file).to_vec();
         if conflicts.is_empty() {
-            return Ok(self.settle_copy(path, &original_of(path).ok_or_else(not_listed)?, choice)?);
+            let is_its_copy = |other: &RelPath| original_of(other).as_ref() == Some(path);
+            let copies: Vec<_> =
+                self.trees.all_agreed().map(|(_, agreed)| &agreed.at).filter(|at| is_its_copy(at)).collect();
+            let (copy, original) = match (original_of(path), &copies[..]) {
+                (Some(original), _) => (path.clone(), original),
+                (None, &[copy]) => (copy.clone(), path.clone()),
+                _ => return Err(not_listed()),
+            };
+            return Ok(self.settle_copy(&copy, &original, choice)?);
         }
         let old = self.expected(path)?;
         let mut bytes = self.read_as_scanned(path, old.content).map_err(Fault::from)?;

@@ -3,6 +3,7 @@
 mod body;
 mod cors;
 mod extract;
+mod interface;
 mod server;
 mod socket;
 mod tls;
@@ -23,7 +24,7 @@ pub(crate) use socket::{Conversation, End, Socket, Upgrade};
 pub(crate) use tls::Certificates;
 pub(crate) use waiting::{Wait, etag_of, matches_etag};
 
-use crate::{Error, Hub, activity, broadcasts, live, logseq, pages, peers, sign_in, streams};
+use crate::{Error, Hub, activity, broadcasts, live, logseq, pages, peers, safekeeping, sign_in, streams};
 
 /// A router that can list its routes, so that a test can try every one as every kind of caller.
 #[derive(Default)]
@@ -49,7 +50,13 @@ impl Routes {
 
 fn all_routes() -> Routes {
     let open = [broadcasts::routes(), streams::routes(), live::routes(), pages::routes()].map(cors::open_to_any_origin);
-    let own = [peers::routes(), sign_in::routes(), activity::routes(), broadcasts::link_routes()];
+    let own = [
+        peers::routes(),
+        sign_in::routes(),
+        activity::routes(),
+        broadcasts::link_routes(),
+        safekeeping::routes::routes(),
+    ];
     own.into_iter().chain(open).fold(logseq::routes(), |mut all, more| {
         all.listed.extend(more.listed);
         all.with(|router| router.merge(more.router))

@@ -39,7 +39,8 @@ impl Hub {
         let address = listener.local_addr()?;
         self.address.get_or_init(|| address);
         let tls = self.certificates.acceptor()?;
-        let (hub, router) = (self.clone(), super::all_routes().router.with_state(self.clone()));
+        let (hub, router) =
+            (self.clone(), super::all_routes().router.merge(super::interface::routes()).with_state(self.clone()));
         self.tasks.spawn(crate::live::deliver_webhooks(self.clone()));
         self.tasks.spawn(async move {
             while let Some(accepted) = hub.stopping.run_until_cancelled(listener.accept()).await {

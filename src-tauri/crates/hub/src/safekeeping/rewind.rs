@@ -7,13 +7,14 @@ use std::sync::Arc;
 use roost_disk::blocking;
 use roost_protocol::logseq::NewGraph;
 use roost_protocol::peer::GraphKind;
+use roost_protocol::sharing::Happening;
 use roost_protocol::{Millis, Role};
 use uuid::Uuid;
 
 use super::refusal;
 use crate::access::Session;
 use crate::catalog::Edit;
-use crate::{Caller, Error, Grant, Hub, Need, Result, accounts, assets, store};
+use crate::{Caller, Error, Grant, Hub, Need, Result, accounts, activity, assets, store};
 
 impl Hub {
     /// The new graph has the assets, the keys and the members that the old one has now.
@@ -23,7 +24,7 @@ impl Hub {
             return Err(refusal("a folder graph's keys are bound to it, so it cannot be copied"));
         }
         let (old, new) = (grant.graph.id, Uuid::new_v4());
-        let owner = self.heir(grant).await?;
+        let (owner, user) = (self.heir(grant).await?, grant.caller.user_id());
         let _turn = self.bulk_work.acquire().await;
         let (past, layout, author) = (self.past(grant, t).await?, self.layout.clone(), self.author(&grant.caller));
         let mut assets = self.read(move |db| assets::all(db, old)).await?;
@@ -45,6 +46,7 @@ impl Hub {
                 let sql = "REPLACE INTO members (graph, user, role, invited_by, created_at, wrapped_key)
                            SELECT ?, user, role, invited_by, created_at, wrapped_key FROM members WHERE graph = ?";
                 edit.execute(sql, (new, old))?;
+                activity::record(edit, new, user, Happening::Restored)?;
                 assets.iter().try_for_each(|asset| assets::put(edit, new, asset))
             };
             let graph = NewGraph { graph_name, schema_version, is_encrypted, is_ready: true };

@@ -25,7 +25,6 @@ pub struct Rewind {
     pub name: String,
 }
 
-#[expect(dead_code, reason = "`http::all_routes` does not list these yet")]
 pub(crate) fn routes() -> Routes {
     Routes::default()
         .on(Method::POST, "/roost/v1/graphs/{graph}/history/point", point)

@@ -5,6 +5,7 @@
 #[macro_use]
 mod machinery;
 
+mod diff;
 mod events;
 pub mod folders;
 mod graphs;
@@ -16,6 +17,7 @@ mod people;
 pub mod safekeeping;
 mod settings;
 pub mod sharing;
+pub mod window;
 
 use roost_protocol::Role;
 use roost_protocol::logseq::UserKeys;
@@ -34,7 +36,7 @@ pub use settings::AllSettings;
 
 use crate::Password;
 
-const TABLES: [&[machinery::Entry]; 4] = [CALLS, folders::CALLS, safekeeping::CALLS, sharing::CALLS];
+const TABLES: [&[machinery::Entry]; 5] = [CALLS, folders::CALLS, safekeeping::CALLS, sharing::CALLS, window::CALLS];
 
 calls! {
     GetOverview {} -> Overview = overview::get;

@@ -25,14 +25,21 @@ pub(super) async fn get(node: &Node, _: GetSettings) -> Result<AllSettings> {
 
 pub(super) async fn set(node: &Node, SetSetting { name, value }: SetSetting) -> Result<AllSettings> {
     if name == "email" {
-        node.hub.set_owner_email(value.as_str().unwrap_or_default()).await?;
+        node.hub.set_owner_email(&value.as_str().map_or_else(crate::owner_email, String::from)).await?;
     } else {
         let (mut settings, defaults) = (json!(*node.hub.settings()), json!(Settings::default()));
         let default = defaults
             .get(&name)
             .ok_or_else(|| Error::Refused(format!("there is no setting {name:?}. `roost config` lists them")))?;
         settings[&name] = if value.is_null() { default.clone() } else { typed_like(default, value) };
-        let invalid = |error: serde_json::Error| Error::Refused(format!("that is no value for {name}: {error}"));
+        let invalid = |error: serde_json::Error| {
+            let cure = match default {
+                Value::Bool(_) => "give on or off".into(),
+                Value::Number(_) => "give a whole number".into(),
+                _ => error.to_string(),
+            };
+            Error::Refused(format!("that is no value for {name}: {cure}"))
+        };
         node.hub.set_settings(serde_json::from_value(settings).map_err(invalid)?).await?;
     }
     get(node, GetSettings {}).await

@@ -90,10 +90,13 @@ fn copy_database(path: &Path, copy: &Path) -> io::Result<()> {
 
 /// Of the client only the databases, which are sealed: its unlocked key lies beside them.
 fn files(data: &DataDir) -> io::Result<Vec<PathBuf>> {
-    let (mut files, scratch) = (Vec::new(), data.hub().join("scratch"));
+    // A revoked link must not live on in a backup.
+    let (mut files, left_out) = (Vec::new(), ["scratch", "broadcasts"].map(|name| data.hub().join(name)));
     for root in [data.backup_schedule(), data.client(), data.hub()] {
-        for entry in
-            walkdir::WalkDir::new(root).follow_links(true).into_iter().filter_entry(|entry| entry.path() != scratch)
+        for entry in walkdir::WalkDir::new(root)
+            .follow_links(true)
+            .into_iter()
+            .filter_entry(|entry| left_out.iter().all(|path| path != entry.path()))
         {
             let path = match entry {
                 Err(error) if error.io_error().is_some_and(|error| error.kind() == io::ErrorKind::NotFound) => continue,

@@ -1,4 +1,4 @@
-use std::path::{PathBuf, absolute};
+use std::path::{Path, PathBuf, absolute};
 
 use anyhow::{Context, Result};
 use roost_node::api::folders::{
@@ -13,7 +13,7 @@ use crate::output::{Output, moment, spinner};
 
 #[derive(clap::Subcommand)]
 pub enum HistoryCommand {
-    /// List a file's versions; for a folder, its deleted files
+    /// List a file's versions; for a directory, the deleted files below it
     History { path: PathBuf },
     /// Print a version of a text file
     Show { path: PathBuf, version: i64 },
@@ -48,9 +48,16 @@ impl HistoryCommand {
         match self {
             Self::History { path } => {
                 let Place { folder, path } = locate(path).await?;
-                let if_empty = if path.is_empty() { "No file is deleted." } else { "No such file was ever synced." };
-                let versions =
-                    node.call(FileHistory { folder, path: Some(path).filter(|path| !path.is_empty()) }).await?;
+                let if_empty = if path.is_empty() {
+                    "No file is deleted."
+                } else {
+                    "No such file was ever synced, and none below it is deleted."
+                };
+                let mut versions = node.call(FileHistory { folder: folder.clone(), path: Some(path.clone()) }).await?;
+                if versions.is_empty() {
+                    versions = node.call(FileHistory { folder, path: None }).await?;
+                    versions.retain(|deleted| Path::new(&deleted.path).starts_with(&path));
+                }
                 out.table(&versions, ["VERSION", "WHEN", "DEVICE", "BYTES", "PATH"], version_row, if_empty)
             }
             Self::Show { path, version } => {

@@ -5,6 +5,7 @@ use anyhow::{Result, bail};
 use roost_node::api::folders::{
     FileNote, FileState, FolderDetail, FolderState, FolderView, GetFolder, ListFolders, SyncFolders,
 };
+use roost_node::api::safekeeping::{Finding, ListNotices};
 use roost_node::api::{GetOverview, HubView, ListHubs, Overview};
 use roost_node::local::Client;
 use serde::Serialize;
@@ -20,20 +21,25 @@ struct Status {
     overview: Overview,
     hubs: Vec<HubView>,
     folders: Vec<FolderDetail>,
+    notices: Vec<Finding>,
 }
 
 pub async fn show(node: &Client, out: Output) -> Result<()> {
-    let mut status = Status { overview: node.call(GetOverview {}).await?, hubs: Vec::new(), folders: Vec::new() };
+    let (overview, notices) = (node.call(GetOverview {}).await?, node.call(ListNotices {}).await?);
+    let mut status = Status { overview, hubs: Vec::new(), folders: Vec::new(), notices };
     if !status.overview.locked {
         status.hubs = node.call(ListHubs {}).await?;
         status.folders = details(node, node.call(ListFolders {}).await?).await?;
     }
-    out.show(&status, |Status { overview, hubs, folders }| {
+    out.show(&status, |Status { overview, hubs, folders, notices }| {
         let (version, data, urls) =
             (&overview.version, overview.data_dir.display(), overview.urls.join("\n                  or "));
         let mut text = format!("Roost {version} is running on {data}\nSync URL for Logseq: {urls}");
         if overview.locked {
             text += "\nIts keys are locked, so it only hosts. `roost keys unlock` takes the password.";
+        }
+        for Finding { subject, message, cure, .. } in notices {
+            let _ = write!(text, "\n{subject}: {message} {}", cure.as_deref().unwrap_or_default());
         }
         for hub in hubs.iter().filter(|hub| !hub.own || hub.problem.is_some()) {
             let _ = write!(text, "\nHub {}: {}", hub.name, hub_state(hub));

@@ -8,7 +8,9 @@ use roost_protocol::peer::Blob;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use super::DiffFile;
 use super::{DecideDeletions, FileHistory, ListFiles, ReadFile, RestoreFile, RestoreFolder, SettleConflict};
+use crate::api::diff::{DiffLine, compare};
 use crate::{Error, Node, Result};
 
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -35,6 +37,26 @@ pub struct FileList {
     pub bytes: u64,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum FileKind {
+    Notes,
+    /// Pictures, sound, video, PDFs and archives.
+    Assets,
+}
+
+impl FileKind {
+    fn of(path: &RelPath) -> Self {
+        let is_media = mime_guess::from_path(&*String::from_utf8_lossy(path.name())).first().is_some_and(|kind| {
+            let is_document = kind.subtype().as_str().starts_with("vnd.")
+                || ["pdf", "zip", "gzip"].contains(&kind.subtype().as_str());
+            ["image", "audio", "video", "font"].contains(&kind.type_().as_str())
+                || (kind.type_() == "application" && is_document && !path.name().ends_with(b".org"))
+        });
+        if is_media { Self::Assets } else { Self::Notes }
+    }
+}
+
 /// Text as text, and anything else as base64. Neither for what is too large to show.
 #[derive(Clone, Serialize, Deserialize, TS)]
 pub struct FileText {
@@ -44,9 +66,13 @@ pub struct FileText {
 }
 
 /// By name, and by content for text.
-pub(super) async fn list(node: &Node, ListFiles { folder, search, offset, limit }: ListFiles) -> Result<FileList> {
+pub(super) async fn list(
+    node: &Node,
+    ListFiles { folder, search, offset, limit, only }: ListFiles,
+) -> Result<FileList> {
     let (folder, search): (_, Arc<str>) = (node.find_folder(&folder)?, search.trim().to_lowercase().into());
     let mut files = folder.ask(|engine| Ok(engine.files())).await?;
+    files.retain(|file| only.is_none_or(|kind| kind == FileKind::of(&file.path)));
     if !search.is_empty() {
         let (mut matches, others): (Vec<_>, Vec<_>) =
             files.into_iter().partition(|file| file.path.to_string().to_lowercase().contains(&*search));
@@ -77,6 +103,16 @@ pub(super) async fn read(node: &Node, ReadFile { folder, path, version }: ReadFi
     let (text, binary) =
         (bytes.as_deref().filter(|bytes| is_text(bytes)), bytes.as_deref().filter(|bytes| !is_text(bytes)));
     Ok(FileText { text: text.map(decode_text), base64: binary.map(|bytes| Blob(bytes.into())) })
+}
+
+pub(super) async fn diff(node: &Node, DiffFile { folder, path, version }: DiffFile) -> Result<Option<Vec<DiffLine>>> {
+    let read_both = move |engine: &FolderEngine| {
+        let is_deleted = engine.history(&inside(&path))?.first().is_some_and(|newest| newest.size.is_none());
+        Ok((engine.version_bytes(version)?, if is_deleted { Vec::new() } else { engine.read(&inside(&path))? }))
+    };
+    let (then, now) = node.find_folder(&folder)?.ask(read_both).await?;
+    let then = then.filter(|then| is_text(then) && is_text(&now));
+    Ok(roost_disk::blocking(move || then.map(|then| compare(&decode_text(&then), &decode_text(&now)))).await)
 }
 
 pub(super) async fn history(node: &Node, FileHistory { folder, path }: FileHistory) -> Result<Vec<PastVersion>> {

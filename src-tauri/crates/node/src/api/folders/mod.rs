@@ -7,11 +7,13 @@ use std::path::PathBuf;
 
 use roost_protocol::Millis;
 
-pub use files::{FileEntry, FileList, FileText, Touched};
+pub use files::{FileEntry, FileKind, FileList, FileText, Touched};
 pub use links::{FolderDetail, FolderView, Place};
 pub use roost_client::folders::FolderState;
 pub use roost_folder::merge::Conflict;
 pub use roost_folder::{Choice, FileNote, FileState, PastVersion};
+
+use super::diff::DiffLine;
 
 calls! {
     AddFolder { path: PathBuf, name: Option<String>, hub: Option<String> } -> FolderView = links::add;
@@ -27,9 +29,11 @@ calls! {
     /// Lets held deletions through, or brings the files back.
     DecideDeletions { folder: String, delete: bool } -> Touched = files::decide_deletions;
 
-    ListFiles { folder: String, search: String, offset: usize, limit: usize } -> FileList = files::list;
+    ListFiles { folder: String, search: String, offset: usize, limit: usize, only: Option<FileKind> } -> FileList = files::list;
     /// As it is now, or in an earlier version.
     ReadFile { folder: String, path: String, version: Option<i64> } -> FileText = files::read;
+    /// From an earlier version to now. None unless both are text.
+    DiffFile { folder: String, path: String, version: i64 } -> Option<Vec<DiffLine>> = files::diff;
     /// Without a path, the files that are deleted.
     FileHistory { folder: String, path: Option<String> } -> Vec<PastVersion> = files::history;
     RestoreFile { folder: String, path: String, version: Option<i64> } -> PastVersion = files::restore;

@@ -1,6 +1,5 @@
 use std::collections::HashMap;
 
-use imara_diff::{Algorithm, Diff, InternedInput};
 use roost_client::logseq::{Notebook, Place};
 use roost_disk::blocking;
 use roost_hub::safekeeping::{LoggedEdit, WantedEdits};
@@ -11,6 +10,7 @@ use uuid::Uuid;
 
 use super::pages::{no_such_page, text_of};
 use super::{DiffPage, GetHistory, RestoreGraph};
+use crate::api::diff::{DiffLine, compare};
 use crate::{Node, Result};
 
 const DEFAULT_ENTRIES: usize = 50;
@@ -31,20 +31,6 @@ pub struct HistoryEntry {
 pub struct PageRef {
     pub page_id: Uuid,
     pub name: String,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, TS)]
-pub struct DiffLine {
-    pub change: LineChange,
-    pub text: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(rename_all = "kebab-case")]
-pub enum LineChange {
-    Same,
-    Removed,
-    Added,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
@@ -97,21 +83,6 @@ pub(super) async fn diff(
         Ok(compare(&old, &new))
     })
     .await
-}
-
-fn compare(old: &str, new: &str) -> Vec<DiffLine> {
-    let diff = Diff::compute(Algorithm::Histogram, &InternedInput::new(old, new));
-    let line = |change| move |text: &str| DiffLine { change, text: text.into() };
-    let (mut old, mut new, mut lines, mut position) = (old.lines(), new.lines(), Vec::new(), 0);
-    for hunk in diff.hunks() {
-        let same = (hunk.before.start - position) as usize;
-        lines.extend(old.by_ref().take(same).map(line(LineChange::Same)));
-        lines.extend(old.by_ref().take(hunk.before.len()).map(line(LineChange::Removed)));
-        lines.extend(new.by_ref().take(same + hunk.after.len()).skip(same).map(line(LineChange::Added)));
-        position = hunk.before.end;
-    }
-    lines.extend(old.map(line(LineChange::Same)));
-    lines
 }
 
 pub(super) async fn restore(node: &Node, RestoreGraph { graph, at, name }: RestoreGraph) -> Result<RestoredGraph> {

@@ -9,7 +9,8 @@ mod upkeep;
 
 use std::path::PathBuf;
 
-pub use history::{DiffLine, HistoryEntry, LineChange, PageRef, RestoredGraph};
+pub use super::diff::{DiffLine, LineChange};
+pub use history::{HistoryEntry, PageRef, RestoredGraph};
 pub use opening::{Credentials, OtherServer};
 pub use pages::{AssetView, PageText, PageView, SearchHit};
 pub use roost_client::logseq::{Exported, MirrorState, MirrorView};
