@@ -25,7 +25,12 @@ async fn two_new_users_share_a_folder_from_first_run_to_removal() {
     ada.visit(&format!("Remove {BO}"), "remove", "They keep the copy that they have").await;
     ada.click("Remove").await;
     ada.wait_for("The key has changed").await;
-    bo.shows("removed", "Needs attention").await;
+    bo.shows("removed", "Stopped").await;
+    bo.visit("Notes", "stopped", "You are no longer a member").await;
+    bo.click("Manage").await;
+    bo.click("Unlink…").await;
+    bo.click("Unlink").await;
+    bo.wait_for("This graph is not here").await;
     assert_eq!(std::fs::read_to_string(bo.at_home("Notes/A plan.md")).unwrap(), PLAN);
     ada.assert_accessible();
     bo.assert_accessible();

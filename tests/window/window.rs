@@ -43,7 +43,7 @@ impl Window {
         driver.env("DISPLAY", format!(":{number}")).env("TAURI_WEBVIEW_AUTOMATION", "true").env("LANG", "C.UTF-8");
         // No session bus, so that neither a notification nor a tray icon reaches the desktop of whoever runs the tests.
         driver.env("DBUS_SESSION_BUS_ADDRESS", "unix:path=/nonexistent").env("ROOST_KEYCHAIN", "off");
-        driver.env("GTK_THEME", format!("Adwaita:{theme}")).env("WEBKIT_DISABLE_COMPOSITING_MODE", "1");
+        driver.env("GTK_THEME", format!("Adwaita:{theme}"));
         let data = home.path().join("data");
         let arguments = json!(["--data", data, "--listen", "127.0.0.1:0", "--no-discovery"]);
         let options = json!({ "binary": PROGRAM, "args": arguments });

@@ -146,6 +146,10 @@ impl Browser {
     /// Saves a picture of the page if `ROOST_SCREENSHOTS` names a directory for it.
     pub async fn screenshot(&self, name: &str) {
         let Some(directory) = std::env::var_os("ROOST_SCREENSHOTS") else { return };
+        // The picture is of the last frame that was painted.
+        let painted =
+            "const frames = (left) => left ? requestAnimationFrame(() => frames(left - 1)) : arguments[0](); frames(3)";
+        self.session.post("/execute/async", json!({ "script": painted, "args": [] })).await.ok();
         let encoded = self.session.get("/screenshot").await.ok()["value"].take();
         let png = base64::prelude::BASE64_STANDARD.decode(encoded.as_str().unwrap()).unwrap();
         std::fs::write(std::path::Path::new(&directory).join(format!("{name}.png")), png).unwrap();

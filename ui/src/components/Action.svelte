@@ -3,7 +3,7 @@
   import LoaderCircle from "@lucide/svelte/icons/loader-circle";
   import type { Snippet } from "svelte";
   import { Declined } from "../state/actions";
-  import { tell } from "../state/prompts.svelte";
+  import { prompts, tell } from "../state/prompts.svelte";
 
   interface Props {
     run?: () => unknown;
@@ -33,7 +33,7 @@
 </script>
 
 <button class={["button", look]} type={run ? "button" : "submit"} aria-label={label} aria-busy={busy || isRunning} {disabled} onclick={click}>
-  {#if busy || isRunning}<span class="spinner"><LoaderCircle size={15} /></span>{/if}
+  {#if busy || (isRunning && prompts.questions.length === 0)}<span class="spinner"><LoaderCircle size={15} /></span>{/if}
   {@render children()}
 </button>
 

@@ -1,7 +1,7 @@
 <script lang="ts">
   let { email, online = false }: { email: string; online?: boolean } = $props();
   const letters = $derived([...email]);
-  const hue = $derived(letters.reduce((sum, letter) => (sum * 31 + (letter.codePointAt(0) ?? 0)) % 360, 0));
+  const hue = $derived(letters.reduce((sum, letter) => (sum * 31 + (letter.codePointAt(0) ?? 0)) % 1009, 0) * 137);
 </script>
 
 <span class:online style:--hue={hue} data-initial={letters[0]?.toUpperCase()} title={email} aria-hidden="true"></span>

@@ -11,6 +11,6 @@
 </div>
 
 <style>
-  .notice { padding: 10px 14px; border: 1px solid color-mix(in srgb, var(--tone) 30%, transparent); border-radius: 10px; background: color-mix(in srgb, var(--tone) 7%, var(--card)); }
+  .notice { gap: 8px 12px; padding: 10px 14px; border: 1px solid color-mix(in srgb, var(--tone) 30%, transparent); border-radius: 10px; background: color-mix(in srgb, var(--tone) 7%, var(--card)); }
   p { flex: 1 1 260px; }
 </style>

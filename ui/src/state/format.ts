@@ -1,7 +1,7 @@
 const UNITS = ["bytes", "kB", "MB", "GB", "TB"];
 const STEPS = [["day", 86_400_000], ["hour", 3_600_000], ["minute", 60_000]] as const;
 const relative = new Intl.RelativeTimeFormat("en");
-const absolute = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const absolute = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
 
 export function bytes(size: number): string {
   const power = Math.min(Math.floor(Math.log10(Math.max(size, 1)) / 3), UNITS.length - 1);

@@ -2,7 +2,7 @@
 
 import { type Live, live } from "../api/live.svelte";
 import { asSentence, call } from "../api/node";
-import type { FolderView, GraphView } from "../api/types";
+import type { Alert, FolderView, GraphView } from "../api/types";
 import { count } from "./format";
 
 export interface Graph extends GraphView {
@@ -29,7 +29,9 @@ export function liveGraphs(): Live<Graph[]> {
     const folders = call("ListFolders", {}).catch((): FolderView[] => []);
     known = (ids && before && (await patched(before, ids))) ?? (await call("ListGraphs", {}));
     const linked = Object.fromEntries((await folders).map((folder) => [folder["graph-id"], folder]));
-    return known.map((graph) => ({ ...graph, folder: linked[graph["graph-id"]] })).sort((a, b) => a.name.localeCompare(b.name));
+    const listed = known.map((graph) => ({ ...graph, folder: linked[graph["graph-id"]] }));
+    const unlisted = Object.values(linked).filter((folder) => !listed.some((graph) => graph.folder === folder));
+    return [...listed, ...unlisted.map(standIn)].sort((a, b) => a.name.localeCompare(b.name));
   }
 
   return live(load, (event) => {
@@ -39,6 +41,13 @@ export function liveGraphs(): Live<Graph[]> {
   });
 }
 
+/** A folder stays on the list while its hub is away, and after its graph is gone, so that it can say why. */
+function standIn(folder: FolderView): Graph {
+  const unknown = { "hub-id": "", "hub-name": "", role: null, "created-at": 0, "updated-at": null, problem: null, members: [] };
+  const { name, "graph-id": id, "rotation-pending": isPending } = folder;
+  return { ...unknown, name, "graph-id": id, "rotation-pending": isPending, kind: "folder", "hosted-here": false, encrypted: true, ready: true, folder };
+}
+
 /** Undefined if a graph is new or gone, or if asking for all is quicker. */
 async function patched(graphs: GraphView[], ids: string[]): Promise<GraphView[] | undefined> {
   if (ids.length > 4 || !ids.every((id) => graphs.some((graph) => graph["graph-id"] === id))) return undefined;
@@ -46,12 +55,18 @@ async function patched(graphs: GraphView[], ids: string[]): Promise<GraphView[] 
   return fresh && graphs.map((graph) => fresh.find((other) => other["graph-id"] === graph["graph-id"]) ?? graph);
 }
 
+/** How many of a graph's files wait for a decision. */
+export function filesToReview(alerts: Alert[], graph: string): number {
+  return alerts.reduce((sum, alert) => sum + (alert.graph === graph ? alert.files : 0), 0);
+}
+
 export function canManage(graph: GraphView): boolean {
   return graph.role === "manager" || graph["hosted-here"];
 }
 
-export function standingOf({ folder, ...graph }: Graph): Standing {
+export function standingOf({ folder, ...graph }: Graph, toReview: number): Standing {
   if (graph.problem) return { tone: "bad", label: "Needs attention", detail: asSentence(graph.problem) };
+  if (folder?.state === "in-step" && toReview > 0) return { tone: "warn", label: "To review" };
   if (folder) return folderStanding(folder);
   if (!graph.ready) return { tone: "busy", label: "Uploading" };
   if (graph.kind === "folder" && graph.role) return { tone: "quiet", label: "Not on this computer" };

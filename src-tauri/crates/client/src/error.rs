@@ -51,7 +51,7 @@ pub enum Error {
 
     #[error(
         "STOPPED: the key of {email} has changed from {pinned} to {offered}. Either they replaced it or the hub is lying. \
-         Ask them for their fingerprint in person, then run `roost keys trust {email} FINGERPRINT`"
+         Ask them for their fingerprint in person, then verify it under People or with `roost keys trust {email} FINGERPRINT`"
     )]
     KeyChanged { email: String, pinned: String, offered: String },
     #[error("the key that the hub has for {0} does not have that fingerprint")]
@@ -66,7 +66,7 @@ pub enum Error {
     HubBehind,
     #[error(
         "STOPPED: the hub's record of this graph's members and keys is not the one that this device saw before. \
-         If its owner restored it from a backup, accept it with `roost keys trust-graph GRAPH`"
+         If its owner restored it from a backup, accept it under the graph's Manage or with `roost keys trust-graph GRAPH`"
     )]
     KeyringForked,
 
@@ -89,7 +89,9 @@ pub enum PasswordFor {
     NewKeys,
     #[error("this needs the account's password, at the prompt or in ROOST_PASSWORD")]
     ExistingKeys,
-    #[error("this device's keys are locked. Unlock them with `roost keys unlock`, or set ROOST_PASSWORD")]
+    #[error(
+        "this device's keys are locked. Unlock them in the window or with `roost keys unlock`, or set ROOST_PASSWORD"
+    )]
     Unlocking,
 }
 

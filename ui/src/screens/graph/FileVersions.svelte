@@ -5,7 +5,7 @@
   import Diff from "../../components/Diff.svelte";
   import Loaded from "../../components/Loaded.svelte";
   import { act } from "../../state/actions";
-  import { bytes, dateAndTime } from "../../state/format";
+  import { dateAndTime } from "../../state/format";
   import { tell } from "../../state/prompts.svelte";
 
   let { graph, folder, path }: { graph: string; folder: string; path: string } = $props();
@@ -25,7 +25,7 @@
 <Loaded from={history} empty="This file has no earlier version yet." isEmpty={() => earlier.length === 0}>
   <div class="line">
     <select class="grow" bind:value={() => version, (next) => (picked = next)} aria-label="Earlier version">
-      {#each earlier as { version, at, device, size } (version)}<option value={version}>{dateAndTime(at)} · {device} · {bytes(size ?? 0)}</option>{/each}
+      {#each earlier as { version, at, device } (version)}<option value={version}>{dateAndTime(at)} · {device}</option>{/each}
     </select>
     <Action run={restore}>Restore</Action>
   </div>

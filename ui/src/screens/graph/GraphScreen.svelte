@@ -3,13 +3,13 @@
   import type { Alert } from "../../api/types";
   import Loaded from "../../components/Loaded.svelte";
   import Screen from "../../components/Screen.svelte";
-  import type { Graph } from "../../state/graphs.svelte";
+  import { type Graph, filesToReview } from "../../state/graphs.svelte";
   import { type Route, go } from "../../state/route.svelte";
   import GraphTabs from "./GraphTabs.svelte";
 
   let { graphs, route, alerts }: { graphs: Live<Graph[]>; route: Route & { screen: "graph" }; alerts: Alert[] } = $props();
   const graph = $derived(graphs.value?.find((graph) => graph["graph-id"] === route.graph));
-  const toReview = $derived(alerts.filter((alert) => alert.graph === route.graph).reduce((sum, { files }) => sum + files, 0));
+  const toReview = $derived(filesToReview(alerts, route.graph));
 </script>
 
 {#if graph}

@@ -32,7 +32,7 @@
   const isLogseq = $derived(graph.kind === "logseq");
   const isSealed = $derived(isLogseq && graph.encrypted && !graph.role && !credentials);
   const library = $derived(folder ? folderLibrary(folder) : isLogseq && !isSealed ? logseqLibrary(id, credentials) : undefined);
-  const standing = $derived(standingOf(graph));
+  const standing = $derived(standingOf(graph, toReview));
   const tabs: { id: GraphTab; title: string; badge?: number }[] = $derived([
     { id: "overview", title: "Overview" },
     { id: "notes", title: isLogseq ? "Pages" : "Files" },
@@ -56,8 +56,10 @@
   {#if !isLogseq && !folder && graph.role}<LinkFolder {graph} />{/if}
 
   {#if tab === "overview"}
-    <Members {graph} {credentials} />
-    <Activity graph={id} />
+    {#if graph.role || graph["hosted-here"]}
+      <Members {graph} {credentials} />
+      <Activity graph={id} />
+    {/if}
   {:else if tab === "links"}
     <Links graph={id} canShare={library !== undefined && graph.role !== "viewer"} />
   {:else if tab === "manage"}

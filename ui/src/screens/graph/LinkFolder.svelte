@@ -20,7 +20,7 @@
 </script>
 
 <Notice tone="busy">
-  This folder is not on this computer yet.{#if suggested.value}&#32;It can go in <code>{suggested.value}</code>.{/if}
+  This folder is not on this computer yet. {#if suggested.value}It can go in <code>{suggested.value}</code>.{/if}
   {#snippet actions()}
     <Action run={choose}>Choose a place…</Action>
     {#if suggested.value}{@const path = suggested.value}<Action look="primary" run={() => link(path)}>Put it there</Action>{/if}

@@ -38,7 +38,7 @@
             <div class="line">
               <div class="grow">
                 <h3 class="clip">{titleOf(share)}</h3>
-                <p class="quiet small">{#if share.contents}{count(share.contents.pages, "page")} ·&#32;{/if}by {share.email} · expires <When at={share["expires-at"]} /></p>
+                <p class="quiet small">{share.contents ? `${count(share.contents.pages, "page")} · by` : "By"} {share.email} · expires <When at={share["expires-at"]} /></p>
               </div>
               <Action look="danger" run={() => revoke(share)}>Revoke…</Action>
             </div>

@@ -19,7 +19,12 @@
 
   function unlink(folder: string): Promise<unknown> {
     const text = "The files stay where they are, but no longer change with the graph. Edits that have not been sent yet stay only here.";
-    return ask({ title: "Stop syncing this folder?", text, confirm: "Stop syncing", danger: true, run: () => act("UnlinkFolder", { folder }) });
+    return ask({ title: "Unlink this folder?", text, confirm: "Unlink", danger: true, run: () => act("UnlinkFolder", { folder }) });
+  }
+
+  function accept(): Promise<unknown> {
+    const text = "Do this only if the hub’s owner has told you of a restore. Otherwise the hub may be trying to let someone read your notes.";
+    return ask({ title: "Accept the hub’s record?", text, confirm: "Accept", danger: true, run: () => act("TrustGraph", { graph: id }) });
   }
 
   function giveUp(verb: string, text: string, step: () => Promise<unknown>): Promise<unknown> {
@@ -53,7 +58,7 @@
       </Row>
       <Row title="Syncing" text={state === "paused" ? "Paused. Edits wait here until you resume." : "Edits are sent as you save them."}>
         <Action run={() => act("PauseFolder", { folder: path, paused: state !== "paused" })}>{state === "paused" ? "Resume" : "Pause"}</Action>
-        <Action run={() => unlink(path)}>Stop syncing…</Action>
+        <Action run={() => unlink(path)}>Unlink…</Action>
       </Row>
     </ul>
   </Section>
@@ -61,10 +66,15 @@
   <Mirrors graph={id} {credentials} />
 {/if}
 
-<Section title="The graph">
-  <ul class="card rows">
-    {#if canManage(graph)}<Row title="Name" text={graph.name}><Action run={rename}>Rename…</Action></Row>{/if}
-    {#if graph.role}<Row title="Leave" text="The others keep the graph."><Action look="danger" run={leave}>Leave…</Action></Row>{/if}
-    {#if canManage(graph)}<Row title="Delete" text="For every member. It waits in the trash for 30 days."><Action look="danger" run={remove}>Delete…</Action></Row>{/if}
-  </ul>
-</Section>
+{#if graph.role || graph["hosted-here"]}
+  <Section title="The graph">
+    <ul class="card rows">
+      {#if canManage(graph)}<Row title="Name" text={graph.name}><Action run={rename}>Rename…</Action></Row>{/if}
+      {#if graph.problem && graph.kind === "folder" && graph.role}
+        <Row title="After a restore of the hub" text="Accept its record of who the members are."><Action run={accept}>Accept…</Action></Row>
+      {/if}
+      {#if graph.role}<Row title="Leave" text="The others keep the graph."><Action look="danger" run={leave}>Leave…</Action></Row>{/if}
+      {#if canManage(graph)}<Row title="Delete" text="For every member. It waits in the trash for 30 days."><Action look="danger" run={remove}>Delete…</Action></Row>{/if}
+    </ul>
+  </Section>
+{/if}

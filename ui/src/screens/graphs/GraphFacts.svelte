@@ -11,7 +11,7 @@
     graph.kind === "folder" ? "Folder" : "Logseq",
     graph.folder && count(graph.folder.files, "file"),
     usage && bytes(usage.notes + usage.assets),
-    !graph["hosted-here"] && `on ${graph["hub-name"]}`,
+    !graph["hosted-here"] && graph["hub-name"] && `on ${graph["hub-name"]}`,
   ]);
 </script>
 

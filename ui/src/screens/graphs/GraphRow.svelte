@@ -11,9 +11,9 @@
 
   const FACES = 3;
 
-  let { graph, usage, hasConflict }: { graph: Graph; usage: Usage | undefined; hasConflict: boolean } = $props();
+  let { graph, usage, toReview }: { graph: Graph; usage: Usage | undefined; toReview: number } = $props();
   const online = $derived(graph.members.filter((member) => member.online));
-  const standing = $derived(standingOf(graph));
+  const standing = $derived(standingOf(graph, toReview));
 </script>
 
 <Choice icon={graph.kind === "folder" ? Folder : Database} title={graph.name} onclick={() => openGraph(graph["graph-id"])}>
@@ -24,9 +24,7 @@
       {#if online.length > FACES}<span class="quiet small">+{online.length - FACES}</span>{/if}
     </span>
   {/if}
-  <span class="standing">
-    {#if hasConflict && standing.tone === "good"}<Status tone="warn" label="To review" />{:else}<Status {...standing} />{/if}
-  </span>
+  <span class="standing"><Status {...standing} /></span>
 </Choice>
 
 <style>

@@ -7,7 +7,7 @@
   import Loaded from "../../components/Loaded.svelte";
   import Notice from "../../components/Notice.svelte";
   import Screen from "../../components/Screen.svelte";
-  import type { Graph } from "../../state/graphs.svelte";
+  import { type Graph, filesToReview } from "../../state/graphs.svelte";
   import { go } from "../../state/route.svelte";
   import GraphRow from "./GraphRow.svelte";
 
@@ -17,6 +17,7 @@
   const graphCount = $derived(graphs.value?.length ?? 0);
   const storage = live(() => (void graphCount, call("GetStorage", {})), generalNews);
   const notices = live(() => call("ListNotices", {}), generalNews);
+  const backups = live(() => call("GetBackups", {}), generalNews);
   const usage = $derived(Object.fromEntries(storage.value?.graphs.map((graph) => [graph["graph-id"], graph.usage]) ?? []));
   let filter = $state("");
 </script>
@@ -27,19 +28,25 @@
     <Action look="plain" run={() => go({ screen: "trash" })}>Trash</Action>
     <Action look="primary" run={() => go({ screen: "welcome" })}><Plus size={16} /> Add</Action>
   {/snippet}
-  {#each notices.value ?? [] as { subject, message, cure }, index (index)}
-    <Notice tone="warn"><b>{subject}:</b> {asSentence(message)} {cure && asSentence(cure)}</Notice>
+  {#each notices.value?.filter(({ severity }) => severity === "problem") ?? [] as { subject, message, cure }, index (index)}
+    <Notice tone="warn">{asSentence(`${subject}: ${message}`)} {cure && asSentence(cure)}</Notice>
   {/each}
   <Loaded from={graphs} empty="No graphs yet. Choose Add to sync a folder, host for Logseq or join a hub.">
     {#snippet children(all)}
       <ul class="card rows">
         {#each all.filter(({ name }) => name.toLowerCase().includes(filter.trim().toLowerCase())) as graph (graph["graph-id"])}
           {@const id = graph["graph-id"]}
-          <GraphRow {graph} usage={usage[id]} hasConflict={alerts.some((alert) => alert.graph === id && alert.kind === "conflict")} />
+          <GraphRow {graph} usage={usage[id]} toReview={filesToReview(alerts, id)} />
         {:else}
           <li class="padded quiet">No graph has that in its name.</li>
         {/each}
       </ul>
     {/snippet}
   </Loaded>
+  {#if backups.value === null && graphs.value?.some((graph) => graph["hosted-here"])}
+    <div class="line">
+      <p class="quiet grow">Sync is no backup, and this hub has none yet.</p>
+      <Action run={() => go({ screen: "settings", tab: "backups" })}>Set up backups</Action>
+    </div>
+  {/if}
 </Screen>

@@ -37,7 +37,7 @@
       {[!isHere && `On ${person["hub-name"]}`, person.trust ? TRUST[person.trust] : "No key known yet"].filter(Boolean).join(" · ")}
       {#if person.fingerprint}<br /><code>{person.fingerprint}</code>{/if}
     {/snippet}
-    {#if !person.you && (person.trust ?? "first-use") === "first-use"}<Action look="plain" label="Verify {email}" run={verify}>Verify</Action>{/if}
+    {#if !person.you}<Action look="plain" label="Verify {email}" run={verify}>Verify</Action>{/if}
     {#if isHere && !person.you}<Action look="plain" label="Remove {email}" run={remove}>Remove</Action>{/if}
   </Row>
   {#each person.devices as device (device["device-id"])}

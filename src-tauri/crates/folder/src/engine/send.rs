@@ -10,6 +10,8 @@ use crate::record::{About, Body, Record, Sealed};
 use crate::trees::Version;
 use crate::{Content, Disk, RelPath, Result, changed_meanwhile, merge};
 
+/// More files at once are a copy or a first upload, which says nothing of where someone is.
+const SAVED_BY_HAND: usize = 8;
 const MAX_ENTRY_FILES: usize = 1000;
 const FULL_ENTRY_BYTES: usize = 1 << 20;
 /// A version is a delta on the one before until reading it would take this many steps, or this many bytes.
@@ -24,7 +26,7 @@ pub struct Outgoing {
     pub t_before: u64,
     pub epoch: u32,
     pub tx: String,
-    /// The file in it that was saved last, for presence.
+    /// The note in it that was saved last, for presence.
     pub last_edited: Option<Uuid>,
 }
 
@@ -110,7 +112,12 @@ impl<D: Disk> Engine<D> {
                 }
             }
         }
-        let last_edited = draft.records.iter().max_by_key(|(_, record)| record.about.modified).map(|(file, _)| *file);
+        let notes =
+            draft.records.iter().filter(|(_, record)| record.about.content.is_some_and(|content| content.is_inline));
+        let last_edited = notes
+            .filter(|_| draft.records.len() <= SAVED_BY_HAND)
+            .max_by_key(|(_, record)| record.about.modified)
+            .map(|(file, _)| *file);
         for (file, agreed) in self.deletions.due.iter().filter_map(|&file| Some((file, self.trees.agreed(file)?))) {
             if !draft.is_full() && (!self.deletions.are_held || self.deletions.approved.contains(&agreed.at)) {
                 draft.add(

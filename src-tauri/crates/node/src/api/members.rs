@@ -31,7 +31,7 @@ pub(super) async fn add(node: &Node, AddMember { graph, email, role }: AddMember
     let notice = client.pinned(&hub, &email)?.filter(|_| trust == Some(Trust::FirstUse)).map(|(fingerprint, _)| {
         format!(
             "You never exchanged an invitation with {email}, so their key is trusted on first use: only the hub says it is \
-             theirs. Its fingerprint is {fingerprint}. Compare that with what `roost keys` shows them."
+             theirs. Its fingerprint is {fingerprint}. Compare that with what they see under People or with `roost keys`."
         )
     });
     Ok(MemberChange { email, notice })

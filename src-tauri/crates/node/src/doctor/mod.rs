@@ -73,7 +73,7 @@ impl Node {
         }
         let Ok(client) = self.client() else {
             let message = "they are locked, so this node only hosts: no folder syncs and no mirror is updated";
-            findings.push(warning("keys", message, "Run `roost keys unlock`"));
+            findings.push(warning("keys", message, "Unlock them in the window, or run `roost keys unlock`"));
             return Ok(findings);
         };
         for mirror in client.mirrors() {
@@ -89,12 +89,13 @@ impl Node {
     }
 
     async fn examine_backups(&self) -> Finding {
-        let cure =
-            "Check that the directory's disk is attached and has room, or choose another with `roost backup schedule`";
+        let cure = "Check that the directory's disk is attached and has room, or choose another in Settings or with `roost backup schedule`";
         match self.backup_schedule().await {
-            Ok(None) => {
-                warning("backups", "none are scheduled", "Run `roost backup schedule DIR`, best with another disk")
-            }
+            Ok(None) => warning(
+                "backups",
+                "none are scheduled",
+                "Choose a place on another disk, in Settings or with `roost backup schedule DIR`",
+            ),
             Ok(Some(schedule)) => match &schedule.problem {
                 Some(failure) => problem("backups", format!("the last one failed: {failure}"), cure),
                 None if !schedule.has_one_from_last(2) => {

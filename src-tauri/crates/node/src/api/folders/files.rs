@@ -73,6 +73,8 @@ pub(super) async fn list(
     let (folder, search): (_, Arc<str>) = (node.find_folder(&folder)?, search.trim().to_lowercase().into());
     let mut files = folder.ask(|engine| Ok(engine.files())).await?;
     files.retain(|file| only.is_none_or(|kind| kind == FileKind::of(&file.path)));
+    // The apps' own settings, such as `.obsidian`, are not what anyone came to read.
+    files.sort_by_key(|file| file.path.as_bytes().starts_with(b"."));
     if !search.is_empty() {
         let (mut matches, others): (Vec<_>, Vec<_>) =
             files.into_iter().partition(|file| file.path.to_string().to_lowercase().contains(&*search));
