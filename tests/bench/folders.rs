@@ -40,17 +40,30 @@ pub async fn run(table: &mut Table) {
         "",
     );
     table.row("Hub growth from 1,000 saves of a 50 KB note", format!("{:.1} MB", growth(ada, bo).await), "10 MB", "");
+}
 
+pub async fn run_large(table: &mut Table) {
     let (large, ..) = self::roost(10 * NOTES).await;
-    table.row("Save to arrival, 100,000 files", save(&large), "100 ms, and 1.5 times the above", "");
-    table.row("First sync of 100,000 notes", first_sync(&large), "10 times the above", "");
-    table.row("Peak memory in that, the larger node", memory(&large), "", "");
+    table.row(
+        "Save to arrival, 100,000 files",
+        format!("{:.0} ms", large.save_ms),
+        "100 ms, and 1.5 times the above",
+        "",
+    );
+    table.row(
+        "First sync of 100,000 notes",
+        format!("{:.1} s", large.first_sync.as_secs_f64()),
+        "10 times the above",
+        "",
+    );
+    table.row("Peak memory in that, the larger node", format!("{} MB", large.peak_megabytes), "", "");
 }
 
 /// From `folder add` until the last file is on the other disk.
 async fn roost(notes: usize) -> (Figures, Roost, Roost) {
     let (mut ada, mut bo) = (started(), started());
-    (ada.import_keys(0), bo.import_keys(1));
+    ada.import_keys(0);
+    bo.import_keys(1);
     bo.text(&["join", ada.json(&["invite", "bo@example.org"])["invite"].as_str().unwrap()]);
     write_notes(&ada.notes(), notes);
     let began = Instant::now();

@@ -1,4 +1,5 @@
 //! Speed and memory of whole nodes on loopback. Arguments pick parts by name; without any, all run.
+//! `ROOST_PROGRAM` names another build to measure.
 
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
@@ -19,6 +20,9 @@ async fn main() {
     if is_wanted("folders") {
         folders::run(&mut table).await;
     }
+    if is_wanted("large-folders") {
+        folders::run_large(&mut table).await;
+    }
     if is_wanted("safekeeping") {
         safekeeping::run(&mut table).await;
     }
@@ -34,13 +38,13 @@ struct Table(Vec<String>);
 impl Table {
     /// `beside` is a peer's figure from the same run, or empty.
     fn row(&mut self, what: &str, measured: String, goal: &str, beside: &str) {
-        eprintln!("{what}: {measured}");
+        eprintln!("{what}: {measured} {beside}");
         self.0.push(format!("| {what} | {measured} | {goal} | {beside} |"));
     }
 }
 
 fn started() -> Roost {
-    let mut roost = Roost::stopped(env!("CARGO_BIN_EXE_roost"));
+    let mut roost = Roost::stopped(std::env::var("ROOST_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_roost").into()));
     roost.start();
     roost
 }

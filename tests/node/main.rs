@@ -5,6 +5,7 @@
 mod browser;
 mod folders;
 mod keys;
+mod kills;
 mod network;
 mod pairing;
 mod safekeeping;

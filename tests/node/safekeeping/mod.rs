@@ -7,7 +7,7 @@ use roost_testing::graph::{classes, item, titled_page};
 use roost_testing::{Caller, Roost, until};
 
 /// Ada's graph `Notes`, with a block on each of the pages `Home` and `Other`.
-async fn notes(roost: &Roost) -> (Caller, String) {
+pub async fn notes(roost: &Roost) -> (Caller, String) {
     let ada = roost.user("ada@example.org");
     let graph = ada.create_graph("Notes").await;
     let pages = [classes(), titled_page("home", "Home", ""), titled_page("other", "Other", "")];

@@ -13,9 +13,14 @@
       This desktop has no tray. Roost can keep syncing unseen, and opening it again brings this window back. If you quit, nothing syncs through
       this computer until you do.
     </p>
-    <div class="line end">
-      <Action run={decide(true)}>Quit</Action>
+    <div class="line answers">
       <Action look="primary" run={decide(false)}>Keep syncing</Action>
+      <Action run={decide(true)}>Quit</Action>
     </div>
   </div>
 </Dialog>
+
+<style>
+  /* The first button has the focus, and that should be the safe one. */
+  .answers { flex-direction: row-reverse; }
+</style>

@@ -13,7 +13,7 @@ use crate::{Content, Disk, RelPath, Result, changed_meanwhile, merge};
 /// More files at once are a copy or a first upload, which says nothing of where someone is.
 const SAVED_BY_HAND: usize = 8;
 const MAX_ENTRY_FILES: usize = 1000;
-const FULL_ENTRY_BYTES: usize = 1 << 20;
+const FULL_ENTRY_BYTES: usize = 384 << 10;
 /// A version is a delta on the one before until reading it would take this many steps, or this many bytes.
 const MAX_DEPTH: u32 = 100;
 const MAX_CHAIN_BYTES: u64 = 64 << 20;

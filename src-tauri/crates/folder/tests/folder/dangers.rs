@@ -75,7 +75,9 @@ fn the_middle_of_an_editors_save_never_reaches_another_device() {
         world.sync(0);
         world.pass(500);
         b.save("d/note.md", "zero\none\n");
-        (world.sync(1), world.sync(0), world.sync(1));
+        world.sync(1);
+        world.sync(0);
+        world.sync(1);
         assert_eq!(b.text("d/note.md"), "zero\none\n");
         a.move_to("note.md.tmp", "d/note.md");
         world.expect(&[("d/note.md", "zero\none\ntwo\n")]);
@@ -95,7 +97,9 @@ fn a_change_that_was_not_scanned_yet_is_neither_overwritten_nor_deleted() {
     a.save("edited.md", "one\ntwo\n");
     a.delete("deleted.md");
     a.save("created.md", "from a\n");
-    (world.sync(0), world.pass(2000), world.sync(0));
+    world.sync(0);
+    world.pass(2000);
+    world.sync(0);
     ["edited.md", "deleted.md", "created.md"].iter().for_each(|path| b.save(*path, "ONE\n"));
     b.0.borrow_mut().events.clear();
     world.expect(&[("edited.md", "ONE\ntwo\n"), ("deleted.md", "ONE\n"), ("created.md", "from a\nONE\n")]);

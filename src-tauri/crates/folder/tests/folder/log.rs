@@ -103,7 +103,9 @@ fn when_the_hub_is_restored_devices_send_again_and_never_revert() {
         let expected = a.contents();
 
         world.hub = backup;
-        (world.restart(0), world.restart(1), world.sync(first));
+        world.restart(0);
+        world.restart(1);
+        world.sync(first);
         assert!(world.agreed() == expected, "{:?}", b.paths());
         assert!(world.engine(0).summary().hub_went_back && world.engine(1).summary().hub_went_back);
     }

@@ -98,7 +98,7 @@ impl Simulation {
 }
 
 fn run(seed: u64) {
-    let world = World::of(if seed % 2 == 0 { &[LINUX; 3] } else { &[LINUX, MAC, WINDOWS] });
+    let world = World::of(if seed.is_multiple_of(2) { &[LINUX; 3] } else { &[LINUX, MAC, WINDOWS] });
     let mut simulation = Simulation {
         world,
         random: Rng::with_seed(seed),

@@ -12,18 +12,20 @@ use tower_http::services::ServeFile;
 
 use super::{ok, snapshots};
 use crate::assets::{self, AssetName};
-use crate::http::{Segments, chunks, declared_length};
+use crate::http::{ClientIp, Segments, chunks, declared_length};
 use crate::{Grant, Hub, Need, Result};
 
 pub(super) async fn get(
     State(hub): State<Arc<Hub>>,
     grant: Grant,
     path: Segments,
+    ClientIp(client): ClientIp,
     mut request: Request,
 ) -> Result<Response> {
     let name = AssetName::parse(path.get("name"))?;
     if let Some(t) = snapshots::offer_named(&name).and_then(|offer| hub.offered_point(&grant, offer)) {
-        return snapshots::offered(&hub, &grant, t).await;
+        let is_on_this_computer = client.is_loopback() && !request.headers().contains_key("x-forwarded-for");
+        return snapshots::offered(&hub, &grant, t, is_on_this_computer).await;
     }
     let (asset, file) = hub.asset(&grant, &name).await?;
     // Dates have whole seconds, too coarse to tell an asset from the one it replaced. The ETag does.

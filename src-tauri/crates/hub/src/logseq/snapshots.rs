@@ -5,6 +5,7 @@ use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::http::header::{CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
+use flate2::Compression;
 use roost_protocol::logseq::SnapshotOffer;
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -41,13 +42,15 @@ pub(super) fn offer_named(name: &AssetName) -> Option<Uuid> {
     Uuid::try_parse(id).ok().filter(|_| extension == EXTENSION)
 }
 
-pub(super) async fn offered(hub: &Hub, grant: &Grant, t: u64) -> Result<Response> {
-    let body = Body::from_stream(hub.snapshot(grant, t, true).await?.into_stream());
+pub(super) async fn offered(hub: &Hub, grant: &Grant, t: u64, is_on_this_computer: bool) -> Result<Response> {
+    // Without a network to spare, compressing only doubles the wait.
+    let level = if is_on_this_computer { Compression::none() } else { Compression::fast() };
+    let body = Body::from_stream(hub.snapshot(grant, t, Some(level)).await?.into_stream());
     Ok((HEADERS, [(CONTENT_ENCODING, "gzip")], body).into_response())
 }
 
 pub(super) async fn stream(State(hub): State<Arc<Hub>>, grant: Grant) -> Result<Response> {
-    let mut spool = hub.snapshot(&grant, hub.snapshot_point(&grant).await?, false).await?;
+    let mut spool = hub.snapshot(&grant, hub.snapshot_point(&grant).await?, None).await?;
     let rows = spool.finished().await?.unwrap_or(0);
     Ok((HEADERS, [("x-snapshot-row-count", rows)], Body::from_stream(spool.into_stream())).into_response())
 }

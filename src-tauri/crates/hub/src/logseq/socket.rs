@@ -16,7 +16,7 @@ use crate::store::GraphFile;
 use crate::{Change, Error, Grant, Hub, Result};
 
 /// A longer pull is sent in pages, each followed by the true head so that the client asks for the next.
-const PAGE_BYTES: usize = 4 << 20;
+const PAGE_BYTES: usize = 1 << 20;
 /// Logseq hangs up after ten minutes without a message, and does not count pings.
 const KEEP_ALIVE: Duration = Duration::from_secs(240);
 const BEYOND_ANY_LOG: u64 = i32::MAX as u64;

@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use roost_node::api::folders::{
     FileNote, FileState, FolderDetail, FolderState, FolderView, GetFolder, ListFolders, SyncFolders,
 };
-use roost_node::api::safekeeping::{Finding, ListNotices};
+use roost_node::api::safekeeping::{Finding, ListNotices, Severity};
 use roost_node::api::{GetOverview, HubView, ListHubs, Overview};
 use roost_node::local::Client;
 use serde::Serialize;
@@ -38,8 +38,8 @@ pub async fn show(node: &Client, out: Output) -> Result<()> {
         if overview.locked {
             text += "\nIts keys are locked, so it only hosts. `roost keys unlock` takes the password.";
         }
-        for Finding { subject, message, cure, .. } in notices {
-            let _ = write!(text, "\n{subject}: {message} {}", cure.as_deref().unwrap_or_default());
+        for Finding { subject, message, cure, .. } in notices.iter().filter(|it| it.severity == Severity::Problem) {
+            let _ = write!(text, "\n{subject}: {message}. {}", cure.as_deref().unwrap_or_default());
         }
         for hub in hubs.iter().filter(|hub| !hub.own || hub.problem.is_some()) {
             let _ = write!(text, "\nHub {}: {}", hub.name, hub_state(hub));
