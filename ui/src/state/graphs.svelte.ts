@@ -31,7 +31,7 @@ export function liveGraphs(): Live<Graph[]> {
     const linked = Object.fromEntries((await folders).map((folder) => [folder["graph-id"], folder]));
     const listed = known.map((graph) => ({ ...graph, folder: linked[graph["graph-id"]] }));
     const unlisted = Object.values(linked).filter((folder) => !listed.some((graph) => graph.folder === folder));
-    return [...listed, ...unlisted.map(standIn)].sort((a, b) => a.name.localeCompare(b.name));
+    return [...listed, ...unlisted.map(standIn)].sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }));
   }
 
   return live(load, (event) => {
