@@ -89,9 +89,10 @@ async fn sign_in(State(node): State<Weak<Node>>, headers: HeaderMap) -> Result<S
     access.sessions.issue(SESSION_LIFE).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
 }
 
+/// The first of the path's parts is what the hub's own route matched.
 async fn call(
     session: Session,
-    Path(name): Path<String>,
+    Path((_, name)): Path<(String, String)>,
     Json(arguments): Json<Value>,
 ) -> Json<Result<Value, Failure>> {
     Json(session.node.call_by_name(&name, arguments).await)

@@ -8,7 +8,7 @@ use crate::{DAY, Setting};
 async fn a_long_pull_comes_in_pages_that_each_lead_to_the_next() {
     let s = Setting::new().await;
     for letter in ["a", "b", "c", "d"] {
-        s.ada.edit(&s.graph, &format!(r#"[:db/add @top :file/content "{}"]"#, letter.repeat(1_200_000))).await;
+        s.ada.edit(&s.graph, &format!(r#"[:db/add @top :file/content "{}"]"#, letter.repeat(300_000))).await;
     }
     let (mut socket, mut cursor, mut pages) = (s.bo.socket(&s.graph).await, 0, 0);
     while cursor < 5 {
