@@ -27,6 +27,8 @@ pub(super) struct Subscription {
 pub(super) struct Subscriptions {
     pub by_topic: BTreeMap<Topic, Subscription>,
     listeners: HashMap<Uuid, Listener>,
+    /// The last expiry that was acted on. Going by the clock would miss one that passed during a delivery.
+    expired: roost_protocol::Millis,
 }
 
 impl Subscriptions {
@@ -65,14 +67,16 @@ impl Subscriptions {
             } else if self.listeners.is_empty() {
                 return std::future::pending().await;
             }
-            let now = hub.clock.now();
-            let expiries = self.by_topic.values().map(|it| it.credential.expires_at()).filter(|at| *at > now);
+            let expiries = self.by_topic.values().map(|it| it.credential.expires_at()).filter(|at| *at > self.expired);
             let expiry = expiries.min().unwrap_or(i64::MAX);
             let heard = async |(stream, listener): (&Uuid, &mut Listener)| (*stream, listener.next_burst().await);
             let news = tokio::select! {
                 (news, ..) = select_all(self.listeners.iter_mut().map(|entry| Box::pin(heard(entry)))) => Some(news),
                 () = hub.clock.sleep_until(expiry) => None,
             };
+            if news.is_none() {
+                self.expired = expiry;
+            }
             for (topic, subscription) in &mut self.by_topic {
                 subscription.is_stale |= news.as_ref().is_none_or(|(stream, burst)| {
                     *stream == topic.0 && burst.iter().any(|change| concerns(change, topic.1))
