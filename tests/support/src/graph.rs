@@ -62,7 +62,10 @@ pub fn snapshot_of(store: &MemoryStore, memory: usize) -> Vec<u8> {
 }
 
 pub fn rows_of(mut frames: &[u8]) -> BTreeMap<i64, Row> {
-    std::iter::from_fn(|| snapshot::read_frame(&mut frames).unwrap()).flatten().map(|row| (row.address, row)).collect()
+    std::iter::from_fn(|| snapshot::Frame::read(&mut frames).unwrap())
+        .flat_map(|frame| frame.rows().unwrap())
+        .map(|row| (row.address, row))
+        .collect()
 }
 
 pub fn frame_of<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<u8> {

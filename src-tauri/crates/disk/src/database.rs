@@ -1,5 +1,6 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, OpenFlags, ToSql, TransactionBehavior};
@@ -85,12 +86,23 @@ impl Format {
 pub struct Database {
     writer: Arc<Mutex<Connection>>,
     reader: Arc<Mutex<Connection>>,
+    /// Odd during a commit.
+    revision: Arc<AtomicU64>,
 }
+
+/// A moment between two commits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Revision(u64);
 
 impl Database {
     pub fn create(format: &Format, path: &Path) -> Result<Self, OpenError> {
         let writer = Arc::new(Mutex::new(format.create(path)?));
-        Ok(Self { writer, reader: Arc::new(Mutex::new(format.open(path)?)) })
+        Ok(Self { writer, reader: Arc::new(Mutex::new(format.open(path)?)), revision: Arc::default() })
+    }
+
+    /// `None` during a commit. While it stays the same, whatever was read after asking for it still holds.
+    pub fn revision(&self) -> Option<Revision> {
+        Some(self.revision.load(Ordering::SeqCst)).filter(|count| count.is_multiple_of(2)).map(Revision)
     }
 
     /// `query` sees one consistent state.
@@ -122,11 +134,14 @@ impl Database {
         U: Send + 'static,
         E: From<rusqlite::Error> + Send + 'static,
     {
-        let mut connection = self.writer.clone().lock_owned().await;
+        let (mut connection, revision) = (self.writer.clone().lock_owned().await, self.revision.clone());
         blocking(move || {
             let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
             let outcome = change(&transaction)?;
-            transaction.commit()?;
+            revision.fetch_add(1, Ordering::SeqCst);
+            let ended = transaction.commit();
+            revision.fetch_add(1, Ordering::SeqCst);
+            ended?;
             Ok(committed(outcome))
         })
         .await

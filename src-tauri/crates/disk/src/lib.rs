@@ -5,17 +5,25 @@
 mod database;
 mod files;
 
-pub use database::{Database, Format, Json, OpenError};
+pub use database::{Database, Format, Json, OpenError, Revision};
 pub use files::{create_private_dir, is_disk_full, persist, remove_if_present, sync_dir, write_private};
 
 /// Runs blocking work off the async threads. It runs to its end even if the caller goes away.
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    match tokio::task::spawn_blocking(work).await {
+    // Boxed, so that the runtime's task machinery is compiled once rather than for every caller.
+    let (sender, outcome) = tokio::sync::oneshot::channel();
+    run_boxed(Box::new(move || drop(sender.send(work())))).await;
+    match outcome.await {
         Ok(outcome) => outcome,
-        Err(error) => match error.try_into_panic() {
-            Ok(panic) => std::panic::resume_unwind(panic),
-            // The runtime is shutting down and is about to drop this task too.
-            Err(_) => std::future::pending().await,
-        },
+        // The runtime is shutting down and is about to drop this task too.
+        Err(_) => std::future::pending().await,
+    }
+}
+
+async fn run_boxed(work: Box<dyn FnOnce() + Send>) {
+    if let Err(error) = tokio::task::spawn_blocking(work).await
+        && let Ok(panic) = error.try_into_panic()
+    {
+        std::panic::resume_unwind(panic);
     }
 }

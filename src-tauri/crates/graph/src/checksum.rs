@@ -49,10 +49,15 @@ impl Sums {
     const SEED: Self = Self { fnv: 2_166_136_261, djb: 5381 };
 
     fn feed(self, text: &[u8]) -> Self {
-        utf16(text).map(u32::from).fold(self, |Self { fnv, djb }, unit| Self {
-            fnv: (fnv ^ unit).wrapping_mul(16_777_619),
-            djb: djb.wrapping_mul(33).wrapping_add(unit),
-        })
+        if text.is_ascii() {
+            text.iter().map(|&byte| byte.into()).fold(self, Self::feed_unit)
+        } else {
+            utf16(text).map(u32::from).fold(self, Self::feed_unit)
+        }
+    }
+
+    fn feed_unit(self, unit: u32) -> Self {
+        Self { fnv: (self.fnv ^ unit).wrapping_mul(16_777_619), djb: self.djb.wrapping_mul(33).wrapping_add(unit) }
     }
 
     fn feed_uuid(self, uuid: Uuid) -> Self {

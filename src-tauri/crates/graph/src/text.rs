@@ -43,6 +43,9 @@ impl Text {
 }
 
 pub(crate) fn is_wtf8(mut bytes: &[u8]) -> bool {
+    if bytes.is_ascii() || simdutf8::basic::from_utf8(bytes).is_ok() {
+        return true;
+    }
     while let Err(error) = std::str::from_utf8(bytes) {
         match &bytes[error.valid_up_to()..] {
             [0xED, 0xA0..=0xBF, 0x80..=0xBF, rest @ ..] => bytes = rest,
@@ -75,7 +78,9 @@ pub(crate) fn utf16(bytes: &[u8]) -> impl Iterator<Item = u16> {
 
 /// Compares as JavaScript does, by UTF-16 unit. Byte order differs from that only from the surrogates upwards.
 pub(crate) fn compare_utf16(left: &[u8], right: &[u8]) -> Ordering {
-    match left.iter().zip(right).position(|(l, r)| l != r) {
+    let (left_words, right_words) = (left.as_chunks::<8>().0, right.as_chunks::<8>().0);
+    let alike = 8 * left_words.iter().zip(right_words).take_while(|(l, r)| l == r).count();
+    match left[alike..].iter().zip(&right[alike..]).position(|(l, r)| l != r).map(|at| alike + at) {
         None => left.len().cmp(&right.len()),
         Some(at) if left[at].min(right[at]) < 0xED => left[at].cmp(&right[at]),
         Some(at) => utf16(&left[at..]).cmp(utf16(&right[at..])).then_with(|| left.cmp(right)),

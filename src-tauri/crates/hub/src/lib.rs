@@ -30,6 +30,7 @@ mod logseq;
 mod members;
 mod pages;
 mod peers;
+mod pipeline;
 mod presence;
 mod rate_limit;
 pub mod safekeeping;

@@ -25,7 +25,7 @@ pub(super) struct Replica {
 impl Replica {
     pub fn from_snapshot(mut frames: impl Read, t: u64) -> Result<Self> {
         let rows = Spooled(scratch("CREATE TABLE rows (address INTEGER PRIMARY KEY, content BLOB, children BLOB)")?);
-        while let Some(frame) = snapshot::read_frame(&mut frames)? {
+        while let Some(frame) = snapshot::Frame::read(&mut frames)?.map(snapshot::Frame::rows).transpose()? {
             let mut insert = rows.0.prepare_cached("REPLACE INTO rows VALUES (?, ?, ?)")?;
             for row in frame {
                 insert.execute((row.address, row.content.as_bytes(), postcard::to_stdvec(&row.children)?))?;

@@ -3,10 +3,12 @@ use std::io::{self, Read, Seek, Write};
 
 use rustc_hash::FxHashMap;
 
+use super::INDEXES;
 use super::columns::Columns;
+use super::scratch::Scratch;
+use super::sorter::Sorter;
 use super::tree::{BRANCHING, Nodes, Tree};
-use super::{INDEXES, ROOT, TAIL};
-use crate::{Attribute, Eid, Entity, FIRST_TX, Keyword, Schema, Unique, Value, attr, transit};
+use crate::{Attribute, Eid, Entity, FIRST_TX, Keyword, Schema, Unique, Value, attr};
 
 /// Writes a snapshot while it is being given the entities.
 ///
@@ -15,7 +17,9 @@ use crate::{Attribute, Eid, Entity, FIRST_TX, Keyword, Schema, Unique, Value, at
 pub struct Builder<W, S> {
     nodes: Nodes<W>,
     eavt: Tree,
-    columns: Columns<S>,
+    columns: Columns,
+    scratch: Scratch<S>,
+    memory: usize,
     column_of: FxHashMap<Keyword, usize>,
     schema: Schema,
     idents: Vec<(Eid, Keyword)>,
@@ -27,7 +31,9 @@ impl<W: Write, S: Read + Write + Seek> Builder<W, S> {
         Self {
             nodes: Nodes::new(stream),
             eavt: Tree::default(),
-            columns: Columns::new(scratch, memory),
+            columns: Columns::default(),
+            scratch: Scratch::new(scratch),
+            memory: memory / 2,
             column_of: FxHashMap::default(),
             schema: base,
             idents: Vec::new(),
@@ -43,24 +49,31 @@ impl<W: Write, S: Read + Write + Seek> Builder<W, S> {
                 self.nodes.attributes.push(attribute.clone());
                 self.nodes.attributes.len() - 1
             });
-            self.eavt.push((id, column, value.clone()), &mut self.nodes)?;
-            self.columns.push(column, id, value)?;
+            self.columns.push(column, id, &value)?;
+            self.eavt.push((id, column, value), &mut self.nodes)?;
         }
-        Ok(())
+        if self.columns.held_bytes() > self.memory { self.columns.spill(&mut self.scratch) } else { Ok(()) }
     }
 
     /// Returns the number of rows. An empty graph has none.
     pub fn finish(self, max_eid: Eid) -> io::Result<u64> {
-        let Self { mut nodes, eavt, mut columns, column_of, schema, idents } = self;
+        let Self { mut nodes, eavt, mut columns, mut scratch, memory, column_of, schema, idents } = self;
         if column_of.is_empty() {
             return Ok(0);
         }
         let in_order: BTreeMap<_, _> = column_of.into_iter().collect();
         let (mut aevt, mut avet) = (Tree::default(), Tree::default());
         for (attribute, &column) in &in_order {
-            columns.each_by_entity(column, |(id, value)| aevt.push((id, column, value), &mut nodes))?;
-            if schema.get(attribute.as_str()).is_in_value_index() {
-                columns.drain_by_value(column, |(id, value)| avet.push((id, column, value), &mut nodes))?;
+            let mut by_value = schema.get(attribute.as_str()).is_in_value_index().then(|| Sorter::new(memory));
+            let mut cells = columns.take(column);
+            while let Some((id, value)) = cells.next(&mut scratch)? {
+                if let Some(sorter) = &mut by_value {
+                    sorter.push((id, value.clone()), &mut scratch)?;
+                }
+                aevt.push((id, column, value), &mut nodes)?;
+            }
+            if let Some(sorter) = by_value {
+                sorter.drain(&mut scratch, |(id, value)| avet.push((id, column, value), &mut nodes))?;
             }
         }
 
@@ -79,10 +92,7 @@ impl<W: Write, S: Read + Write + Seek> Builder<W, S> {
             field("branching-factor", BRANCHING as i64),
             field("ref-type", Value::keyword("strong")),
         ]);
-        nodes.frames.row(TAIL, b"[]", None)?;
-        nodes.frames.row(ROOT, transit::write(&Value::map(root)).as_bytes(), None)?;
-        nodes.frames.end_frame()?;
-        Ok(nodes.frames.rows)
+        nodes.finish(&Value::map(root))
     }
 }
 

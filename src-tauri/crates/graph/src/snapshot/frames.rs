@@ -1,36 +1,50 @@
 use std::io::{self, Read, Write};
 
 use super::{Error, Row, broken};
+use crate::transit::Writer;
 use crate::{Value, transit};
 
 /// Logseq's clients send 1 MB a frame, and its server about 10.
 pub const MAX_FRAME_BYTES: usize = 64 << 20;
 const FULL_FRAME_BYTES: usize = 256 << 10;
 
-/// The rows of the next frame, or `None` at the end of the stream.
-pub fn read_frame(stream: &mut impl Read) -> Result<Option<Vec<Row>>, Error> {
-    let mut frame = Vec::new();
-    stream.take(5).read_to_end(&mut frame)?;
-    let length = match frame[..] {
-        [] => return Ok(None),
-        [0x1F, 0x8B, ..] => return Err(broken("it is gzip, which must be declared as `content-encoding: gzip`")),
-        [a, b, c, d, b'['] => u32::from_be_bytes([a, b, c, d]) as usize,
-        _ => return Err(broken("a frame is not a length followed by a Transit vector")),
-    };
-    let mut rest = stream.take(length.clamp(1, MAX_FRAME_BYTES + 1) as u64 - 1);
-    if length > MAX_FRAME_BYTES {
-        io::copy(&mut rest, &mut io::sink())?;
-    } else {
-        frame.reserve_exact(length);
-        rest.read_to_end(&mut frame)?;
+/// One frame, with its length, read but not yet parsed.
+pub struct Frame(Vec<u8>);
+
+impl Frame {
+    /// `None` at the end of the stream.
+    pub fn read(stream: &mut impl Read) -> Result<Option<Self>, Error> {
+        let mut frame = Vec::new();
+        stream.take(5).read_to_end(&mut frame)?;
+        let length = match frame[..] {
+            [] => return Ok(None),
+            [0x1F, 0x8B, ..] => return Err(broken("it is gzip, which must be declared as `content-encoding: gzip`")),
+            [a, b, c, d, b'['] => u32::from_be_bytes([a, b, c, d]) as usize,
+            _ => return Err(broken("a frame is not a length followed by a Transit vector")),
+        };
+        let mut rest = stream.take(length.clamp(1, MAX_FRAME_BYTES + 1) as u64 - 1);
+        if length > MAX_FRAME_BYTES {
+            io::copy(&mut rest, &mut io::sink())?;
+        } else {
+            frame.reserve_exact(length);
+            rest.read_to_end(&mut frame)?;
+        }
+        if rest.limit() > 0 {
+            return Err(broken("its last frame is cut short"));
+        } else if length > MAX_FRAME_BYTES {
+            return Err(Error::FrameTooLarge);
+        }
+        Ok(Some(Self(frame)))
     }
-    if rest.limit() > 0 {
-        return Err(broken("its last frame is cut short"));
-    } else if length > MAX_FRAME_BYTES {
-        return Err(Error::FrameTooLarge);
+
+    pub fn size(&self) -> usize {
+        self.0.len()
     }
-    let rows = transit::read(&frame[4..])?.into_sequence().and_then(|rows| rows.into_iter().map(row).collect());
-    rows.map(Some).ok_or_else(|| broken("a row is not [address, content, addresses]"))
+
+    pub fn rows(self) -> Result<Vec<Row>, Error> {
+        let rows = transit::read(&self.0[4..])?.into_sequence().and_then(|rows| rows.into_iter().map(row).collect());
+        rows.ok_or_else(|| broken("a row is not [address, content, addresses]"))
+    }
 }
 
 fn row(row: Value) -> Option<Row> {
@@ -56,11 +70,12 @@ impl<W: Write> FrameWriter<W> {
         Self { stream, frame: vec![0; 4], rows: 0 }
     }
 
-    pub fn row(&mut self, address: i64, content: &[u8], children: Option<&[i64]>) -> io::Result<()> {
+    /// `content` is from [`Writer::embedded`].
+    pub fn row(&mut self, address: i64, content: &Writer, children: Option<&[i64]>) -> io::Result<()> {
         self.frame.extend_from_slice(if self.frame.len() == 4 { b"[[" } else { b",[" });
         self.frame.extend_from_slice(itoa::Buffer::new().format(address).as_bytes());
         self.frame.extend_from_slice(b",\"");
-        transit::escape_into(&mut self.frame, content);
+        self.frame.extend_from_slice(content.as_bytes());
         match children {
             Some(children) => write!(self.frame, "\",\"{}\"]", serde_json::to_string(children)?)?,
             None => self.frame.extend_from_slice(b"\",null]"),

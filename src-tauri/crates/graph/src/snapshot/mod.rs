@@ -6,10 +6,12 @@ mod build;
 mod columns;
 mod frames;
 mod read;
+mod scratch;
+mod sorter;
 mod tree;
 
 pub use build::Builder;
-pub use frames::{MAX_FRAME_BYTES, read_frame};
+pub use frames::{Frame, MAX_FRAME_BYTES};
 pub use read::{Completeness, Reader, Rows};
 
 use crate::{StoreError, Text, transit};

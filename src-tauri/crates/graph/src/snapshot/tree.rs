@@ -1,6 +1,7 @@
 use std::io::{self, Write};
 
 use super::frames::FrameWriter;
+use super::{ROOT, TAIL};
 use crate::transit::Writer;
 use crate::{Eid, FIRST_TX, Keyword, Value};
 
@@ -12,7 +13,7 @@ pub(super) type Datom = (Eid, usize, Value);
 
 /// Turns tree nodes into rows.
 pub(super) struct Nodes<W> {
-    pub frames: FrameWriter<W>,
+    frames: FrameWriter<W>,
     pub attributes: Vec<Keyword>,
     pub last_address: i64,
     keys: Keyword,
@@ -26,7 +27,7 @@ impl<W: Write> Nodes<W> {
             attributes: Vec::new(),
             last_address: FIRST_ADDRESS - 1,
             keys: "keys".into(),
-            content: Writer::default(),
+            content: Writer::embedded(),
         }
     }
 
@@ -35,7 +36,8 @@ impl<W: Write> Nodes<W> {
         const _: () = assert!(FIRST_TX == 536_870_913);
         let content = &mut self.content;
         content.clear();
-        content.raw("[\"^ \",");
+        content.open_map();
+        content.raw(",");
         content.keyword(&self.keys);
         content.raw(",[");
         for (index, (entity, attribute, value)) in keys.iter().enumerate() {
@@ -49,8 +51,19 @@ impl<W: Write> Nodes<W> {
         }
         content.raw("]]");
         self.last_address += 1;
-        self.frames.row(self.last_address, content.as_bytes(), children)?;
+        self.frames.row(self.last_address, content, children)?;
         Ok(self.last_address)
+    }
+
+    /// Writes an empty tail and the root. Returns the number of rows.
+    pub fn finish(mut self, root: &Value) -> io::Result<u64> {
+        for (address, content) in [(TAIL, &Value::vector([])), (ROOT, root)] {
+            self.content.clear();
+            self.content.value(content);
+            self.frames.row(address, &self.content, None)?;
+        }
+        self.frames.end_frame()?;
+        Ok(self.frames.rows)
     }
 }
 

@@ -110,17 +110,18 @@ impl<'a> Scanner<'a> {
     }
 }
 
+fn may_need_escape(byte: u8) -> bool {
+    (byte < 0x20) | (byte == b'"') | (byte == b'\\') | (byte == 0xED)
+}
+
+/// Whether a JSON string holds this text as it is. It never stops early, so that it can be vectorised.
+pub(super) fn is_plain(text: &[u8]) -> bool {
+    !text.iter().fold(false, |found, &byte| found | may_need_escape(byte))
+}
+
 /// Appends WTF-8 as the inside of a JSON string. What it appends is valid UTF-8.
-pub(crate) fn escape_into(out: &mut Vec<u8>, mut text: &[u8]) {
-    const NEEDS_A_LOOK: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0);
-        while byte < 256 {
-            table[byte] = matches!(byte as u8, ..0x20 | b'"' | b'\\' | 0xED);
-            byte += 1;
-        }
-        table
-    };
-    while let Some(run) = text.iter().position(|&byte| NEEDS_A_LOOK[usize::from(byte)]) {
+pub(super) fn escape_into(out: &mut Vec<u8>, mut text: &[u8]) {
+    while let Some(run) = text.iter().position(|&byte| may_need_escape(byte)) {
         out.extend_from_slice(&text[..run]);
         let mut taken = 1;
         match text[run..] {

@@ -4,7 +4,6 @@ mod json;
 mod read;
 mod write;
 
-pub(crate) use json::escape_into;
 pub use read::read;
 pub use write::write;
 pub(crate) use write::{Writer, write_inner};

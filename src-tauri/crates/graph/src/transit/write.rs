@@ -3,7 +3,8 @@ use base64::prelude::BASE64_STANDARD;
 use rustc_hash::FxHashMap;
 use uuid::Uuid;
 
-use super::{CACHE_BASE, CACHE_SIZE, escape_into, is_cacheable};
+use super::json::{escape_into, is_plain};
+use super::{CACHE_BASE, CACHE_SIZE, is_cacheable};
 use crate::{Keyword, Number, Value};
 
 pub fn write(value: &Value) -> String {
@@ -29,9 +30,15 @@ pub(crate) struct Writer {
     out: Vec<u8>,
     keywords: FxHashMap<Keyword, usize>,
     cached: usize,
+    is_embedded: bool,
 }
 
 impl Writer {
+    /// Writes the document as the inside of a JSON string, which spares escaping all of it afterwards.
+    pub fn embedded() -> Self {
+        Self { is_embedded: true, ..Self::default() }
+    }
+
     pub fn as_bytes(&self) -> &[u8] {
         &self.out
     }
@@ -47,7 +54,8 @@ impl Writer {
         self.cached = 0;
     }
 
-    /// JSON that holds no cacheable string.
+    /// JSON that holds no string.
+    #[inline]
     pub fn raw(&mut self, json: &str) {
         self.out.extend_from_slice(json.as_bytes());
     }
@@ -65,9 +73,15 @@ impl Writer {
         };
         let digit = |digit: usize| b'0' + digit as u8;
         match (index / CACHE_BASE, index % CACHE_BASE) {
-            (0, only) => self.out.extend_from_slice(&[b'"', b'^', digit(only), b'"']),
-            (high, low) => self.out.extend_from_slice(&[b'"', b'^', digit(high), digit(low), b'"']),
+            (0, only) => self.quoted("^", &[digit(only)]),
+            (high, low) => self.quoted("^", &[digit(high), digit(low)]),
         }
+    }
+
+    /// To be followed by `,key,value` for each pair, and by `]`.
+    pub fn open_map(&mut self) {
+        self.raw("[");
+        self.quoted("^ ", b"");
     }
 
     pub fn value(&mut self, value: &Value) {
@@ -102,7 +116,7 @@ impl Writer {
         if pairs.iter().any(|(key, _)| matches!(key, Vector(_) | List(_) | Set(_) | Map(_) | Tagged(_) | Ref(_))) {
             return self.tagged(b"~#cmap", |writer| writer.array(pairs.iter().flat_map(|(key, value)| [key, value])));
         }
-        self.raw("[\"^ \"");
+        self.open_map();
         for (key, value) in pairs {
             self.raw(",");
             self.scalar_string(key, true);
@@ -143,12 +157,10 @@ impl Writer {
 
     /// Returns the place in the cache that the string took, if any.
     fn string(&mut self, prefix: &str, rest: &[u8], is_key: bool) -> Option<usize> {
-        self.out.push(b'"');
-        self.raw(prefix);
-        escape_into(&mut self.out, rest);
-        self.out.push(b'"');
+        self.quoted(prefix, rest);
         let may_be_cached = is_key || prefix == "~:" || (prefix.is_empty() && rest.starts_with(b"~"));
-        if !may_be_cached || !is_cacheable(&[prefix.as_bytes(), rest].concat(), is_key) {
+        let is_usual_keyword = prefix == "~:" && rest.len() > 7;
+        if !is_usual_keyword && (!may_be_cached || !is_cacheable(&[prefix.as_bytes(), rest].concat(), is_key)) {
             return None;
         }
         if self.cached == CACHE_SIZE {
@@ -157,6 +169,27 @@ impl Writer {
         }
         self.cached += 1;
         Some(self.cached - 1)
+    }
+
+    #[inline]
+    fn quoted(&mut self, prefix: &str, rest: &[u8]) {
+        self.quote();
+        self.raw(prefix);
+        if is_plain(rest) {
+            self.out.extend_from_slice(rest);
+        } else if self.is_embedded {
+            let mut once = Vec::new();
+            escape_into(&mut once, rest);
+            escape_into(&mut self.out, &once);
+        } else {
+            escape_into(&mut self.out, rest);
+        }
+        self.quote();
+    }
+
+    #[inline]
+    fn quote(&mut self) {
+        if self.is_embedded { self.raw("\\\"") } else { self.raw("\"") }
     }
 }
 

@@ -5,6 +5,7 @@ mod streams;
 
 use std::sync::Arc;
 
+use roost_disk::Revision;
 use roost_protocol::{Millis, Role};
 use rusqlite::Connection;
 use uuid::Uuid;
@@ -98,6 +99,8 @@ pub struct Grant {
     pub caller: Caller,
     pub graph: Graph,
     pub(crate) role: Role,
+    /// The catalog's revision when this was decided, if that is known.
+    revision: Option<Revision>,
 }
 
 impl Grant {
@@ -128,7 +131,7 @@ pub(crate) fn decide(db: &Connection, now: Millis, caller: Caller, graph: Uuid, 
         Caller::User(session) => members::role(db, graph.id, session.user.id)?.ok_or(Error::Forbidden)?,
         Caller::Operator => Role::Manager,
     };
-    let grant = Grant { caller, graph, role };
+    let grant = Grant { caller, graph, role, revision: None };
     grant.require(need).map(|()| grant)
 }
 
@@ -158,12 +161,18 @@ pub(crate) fn may_enrol_device(inviter: &User, account: Option<&User>) -> bool {
 
 impl Hub {
     pub async fn authorize(&self, caller: &Caller, graph: Uuid) -> Result<Grant> {
-        let (caller, now) = (caller.clone(), self.clock.now());
-        self.read(move |db| decide(db, now, caller, graph, Need::Read)).await
+        let (caller, now, revision) = (caller.clone(), self.clock.now(), self.catalog.revision());
+        Ok(Grant { revision, ..self.read(move |db| decide(db, now, caller, graph, Need::Read)).await? })
     }
 
     /// The same leave as of now, for the same contents.
     pub(crate) async fn renew(&self, grant: &Grant) -> Result<Grant> {
+        if grant.revision.is_some()
+            && grant.revision == self.catalog.revision()
+            && self.clock.now() < grant.caller.expires_at()
+        {
+            return Ok(grant.clone());
+        }
         let renewed = self.authorize(&grant.caller, grant.graph.id).await?;
         if renewed.graph.file != grant.graph.file {
             return Err(Error::Conflict("graph replaced", "the graph was reset or replaced. Download it again".into()));

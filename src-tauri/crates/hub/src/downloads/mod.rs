@@ -83,18 +83,20 @@ impl Hub {
     }
 
     /// Starts building the snapshot at `t`. The spool's outcome is its number of rows.
-    pub(crate) async fn snapshot(&self, grant: &Grant, t: u64, gzip: Option<Compression>) -> Result<Spool> {
+    pub(crate) async fn snapshot(&self, grant: &Grant, t: u64, gzip: bool) -> Result<Spool> {
         let turn = self.bulk_work.clone().acquire_owned().await;
         let (past, scratch) = (self.past(grant, t).await?, self.layout.scratch());
         let sort_space = blocking(move || tempfile::tempfile_in(scratch)).await?;
         Spool::start(self.layout.scratch(), move |spool| {
             let _turn = turn;
-            let Some(level) = gzip else { return past.write_snapshot(spool, sort_space) };
+            if !gzip {
+                return past.write_snapshot(spool, sort_space);
+            }
             // Compressing takes as long as building, so it gets a thread of its own.
             let (mut frames, writer) = std::io::pipe()?;
             std::thread::scope(|scope| {
                 let builder = scope.spawn(move || past.write_snapshot(writer, sort_space));
-                let mut encoder = GzEncoder::new(spool, level);
+                let mut encoder = GzEncoder::new(spool, Compression::fast());
                 let copied = std::io::copy(&mut std::io::BufReader::with_capacity(64 << 10, &mut frames), &mut encoder);
                 drop(frames);
                 let rows = builder.join().map_err(|_| Error::Damaged("its snapshot could not be built"))?;

@@ -24,8 +24,7 @@ pub(super) async fn get(
 ) -> Result<Response> {
     let name = AssetName::parse(path.get("name"))?;
     if let Some(t) = snapshots::offer_named(&name).and_then(|offer| hub.offered_point(&grant, offer)) {
-        let is_on_this_computer = client.is_loopback() && !request.headers().contains_key("x-forwarded-for");
-        return snapshots::offered(&hub, &grant, t, is_on_this_computer).await;
+        return snapshots::offered(&hub, &grant, t, client, request.headers()).await;
     }
     let (asset, file) = hub.asset(&grant, &name).await?;
     // Dates have whole seconds, too coarse to tell an asset from the one it replaced. The ETag does.

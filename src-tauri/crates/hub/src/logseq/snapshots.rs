@@ -1,11 +1,12 @@
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::Json;
 use axum::body::Body;
 use axum::extract::{Request, State};
-use axum::http::header::{CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE};
+use axum::http::HeaderMap;
+use axum::http::header::{ACCEPT_ENCODING, CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
-use flate2::Compression;
 use roost_protocol::logseq::SnapshotOffer;
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -42,15 +43,17 @@ pub(super) fn offer_named(name: &AssetName) -> Option<Uuid> {
     Uuid::try_parse(id).ok().filter(|_| extension == EXTENSION)
 }
 
-pub(super) async fn offered(hub: &Hub, grant: &Grant, t: u64, is_on_this_computer: bool) -> Result<Response> {
-    // Without a network to spare, compressing only doubles the wait.
-    let level = if is_on_this_computer { Compression::none() } else { Compression::fast() };
-    let body = Body::from_stream(hub.snapshot(grant, t, Some(level)).await?.into_stream());
-    Ok((HEADERS, [(CONTENT_ENCODING, "gzip")], body).into_response())
+pub(super) async fn offered(hub: &Hub, grant: &Grant, t: u64, client: IpAddr, headers: &HeaderMap) -> Result<Response> {
+    // With no network to spare, gzip only doubles the wait. A client that negotiates goes by the response's header;
+    // any other can only go by the offer, which says gzip.
+    let is_on_this_computer = client.is_loopback() && !headers.contains_key("x-forwarded-for");
+    let gzip = !(is_on_this_computer && headers.contains_key(ACCEPT_ENCODING));
+    let body = Body::from_stream(hub.snapshot(grant, t, gzip).await?.into_stream());
+    Ok((HEADERS, gzip.then_some([(CONTENT_ENCODING, "gzip")]), body).into_response())
 }
 
 pub(super) async fn stream(State(hub): State<Arc<Hub>>, grant: Grant) -> Result<Response> {
-    let mut spool = hub.snapshot(&grant, hub.snapshot_point(&grant).await?, None).await?;
+    let mut spool = hub.snapshot(&grant, hub.snapshot_point(&grant).await?, false).await?;
     let rows = spool.finished().await?.unwrap_or(0);
     Ok((HEADERS, [("x-snapshot-row-count", rows)], Body::from_stream(spool.into_stream())).into_response())
 }

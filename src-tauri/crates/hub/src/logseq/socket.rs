@@ -49,7 +49,13 @@ impl Conversation for Sync {
 impl Sync {
     async fn serve(&self, socket: &mut Socket) -> Result<Infallible, End> {
         let mut changes = self.hub.listen(Some(self.grant.graph.id));
-        let mut session = Session { sync: self, seat: self.hub.take_seat(&self.grant), socket, highest_t: 0 };
+        let mut session = Session {
+            sync: self,
+            grant: self.grant.clone(),
+            seat: self.hub.take_seat(&self.grant),
+            socket,
+            highest_t: 0,
+        };
         let mut keep_alive = tokio::time::interval_at(tokio::time::Instant::now() + KEEP_ALIVE, KEEP_ALIVE);
         loop {
             tokio::select! {
@@ -64,6 +70,8 @@ impl Sync {
 
 struct Session<'a> {
     sync: &'a Sync,
+    /// The latest, which is renewed without a query for as long as the catalog stays as it is.
+    grant: Grant,
     seat: Seat,
     socket: &'a mut Socket,
     /// A client stalls if it is told of a lower `t` than it has seen.
@@ -109,7 +117,7 @@ impl Session<'_> {
         let head = self.sync.file.head();
         self.sync.hub.notice_if_ahead(&self.sync.grant, since, head.t);
         // Asked after the head was read, so nothing written after a removal can be in the answer.
-        self.sync.hub.renew(&self.sync.grant).await?;
+        self.grant = self.sync.hub.renew(&self.grant).await?;
         let page = self.sync.file.log_page(since, head.clone(), PAGE_BYTES, provenance).await?;
         let is_partial = page.end.t < head.t;
         self.send(Reply::Pulled { head: page.end, txs: page.entries }).await?;
@@ -119,7 +127,8 @@ impl Session<'_> {
     async fn submit(&mut self, batch: Batch) -> Result<(), End> {
         let (hub, t_before) = (&self.sync.hub, batch.t_before);
         hub.notice_if_ahead(&self.sync.grant, t_before.try_into().unwrap_or(0), self.sync.file.head().t);
-        let reply = match hub.submit(&hub.renew(&self.sync.grant).await?, batch, Some(self.seat.id)).await {
+        self.grant = hub.renew(&self.grant).await?;
+        let reply = match hub.submit(&self.grant, batch, Some(self.seat.id)).await {
             Ok(reply) => reply,
             Err(Error::Forbidden) => return self.refuse("forbidden").await,
             // A reject would undo the edit and silence would strand it. After a close, the client sends it again.

@@ -9,7 +9,7 @@ use super::tables::load_entity;
 use crate::Result;
 
 /// The part of a snapshot's datoms that is sorted in memory.
-const SORT_MEMORY: usize = 16 << 20;
+const SORT_MEMORY: usize = 20 << 20;
 
 /// A graph as it was at one `t`, undisturbed by later writes.
 ///

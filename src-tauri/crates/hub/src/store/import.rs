@@ -11,7 +11,11 @@ use super::codec::Codec;
 use super::log::{self, Mark};
 use super::tables::{index, load_entity, save_entity};
 use super::{Author, FORMAT, Past};
+use crate::pipeline::pipeline;
 use crate::{Error, Result};
+
+/// Small enough to hold twice, large enough that handing it to another thread costs nothing.
+const BATCH_ENTITIES: usize = 256;
 
 pub(crate) fn create_empty(scratch: &Path, author: Author) -> Result<TempPath> {
     create(scratch, author, |_| Ok(Mark::default()))
@@ -46,26 +50,36 @@ pub(crate) fn copy(scratch: &Path, author: Author, past: &Past) -> Result<TempPa
     })
 }
 
-fn create(scratch: &Path, author: Author, fill: impl FnOnce(&Connection) -> Result<Mark>) -> Result<TempPath> {
+fn create(scratch: &Path, author: Author, fill: impl FnOnce(&mut Connection) -> Result<Mark>) -> Result<TempPath> {
     let path = NamedTempFile::new_in(scratch)?.into_temp_path();
-    let db = FORMAT.create_in_bulk(&path)?;
+    let mut db = FORMAT.create_in_bulk(&path)?;
     db.execute_batch("PRAGMA cache_size = -12000; BEGIN;")?;
-    log::append(&db, fill(&db)?, "[]", None, author)?;
+    let mark = fill(&mut db)?;
+    log::append(&db, mark, "[]", None, author)?;
     db.execute_batch("COMMIT")?;
     db.close().map_err(|(_, error)| error)?;
     Ok(path)
 }
 
-fn copy_entities(db: &Connection, reader: &mut Reader<'_, impl Rows>) -> Result<Mark> {
-    let (mut codec, mut unique_values) = (Codec::default(), 0_u64);
-    while let Some((id, entity)) = reader.next_entity()? {
-        codec.register_all_of(db, &entity)?;
-        save_entity(db, &codec, id, &entity)?;
-        for datom in entity.datoms() {
-            index(db, &codec, reader.schema(), id, datom)?;
-            unique_values += u64::from(reader.schema().get(datom.0.as_str()).unique.is_some());
+fn copy_entities(db: &mut Connection, reader: &mut Reader<'_, impl Rows>) -> Result<Mark> {
+    let (mut codec, mut unique_values, schema) = (Codec::default(), 0_u64, reader.schema().clone());
+    let read = || {
+        let batch: Result<Vec<_>, _> =
+            std::iter::from_fn(|| reader.next_entity().transpose()).take(BATCH_ENTITIES).collect();
+        Ok(Some(batch?).filter(|batch| !batch.is_empty()))
+    };
+    pipeline(read, |batch| {
+        let db = &mut *db;
+        for (id, entity) in batch {
+            codec.register_all_of(db, &entity)?;
+            save_entity(db, &codec, id, &entity)?;
+            for datom in entity.datoms() {
+                index(db, &codec, &schema, id, datom)?;
+                unique_values += u64::from(schema.get(datom.0.as_str()).unique.is_some());
+            }
         }
-    }
+        Ok(())
+    })?;
     if unique_values != db.query_row("SELECT count(*) FROM unique_values", [], |row| row.get::<_, u64>(0))? {
         return Err(Error::BrokenSnapshot("two of its entities share a UUID, an ident or another unique value".into()));
     }

@@ -19,6 +19,7 @@ impl Mark {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Page {
     pub entries: Vec<LogEntry>,
     /// The point just after the last entry.
@@ -49,17 +50,55 @@ pub(super) fn append(db: &Connection, mark: Mark, tx: &str, outliner_op: Option<
     Ok(())
 }
 
-pub(super) fn page(db: &Connection, since: u64, until: u64, bytes: usize, provenance: bool) -> Result<Page> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Span {
+    pub since: u64,
+    pub until: u64,
+    pub bytes: usize,
+    pub provenance: bool,
+}
+
+/// After an edit every reader asks for the same few entries, so the last page is kept if it is small.
+pub(super) struct Reader {
+    db: Connection,
+    last: Option<(Span, Page)>,
+}
+
+impl Reader {
+    const REMEMBERED_BYTES: usize = 64 << 10;
+
+    pub fn new(db: Connection) -> Self {
+        Self { db, last: None }
+    }
+
+    pub fn remembered(&self, span: Span) -> Option<Page> {
+        self.last.as_ref().filter(|(last, _)| *last == span).map(|(_, page)| page.clone())
+    }
+
+    pub fn page(&mut self, span: Span) -> Result<Page> {
+        let page = page(&self.db, span)?;
+        if page.entries.iter().map(size).sum::<usize>() <= Self::REMEMBERED_BYTES {
+            self.last = Some((span, page.clone()));
+        }
+        Ok(page)
+    }
+}
+
+fn size(entry: &LogEntry) -> usize {
+    entry.tx.len() + size_of::<LogEntry>()
+}
+
+fn page(db: &Connection, Span { since, until, bytes, provenance }: Span) -> Result<Page> {
     let mut query =
         db.prepare_cached("SELECT t, tx, outliner_op, at, author FROM log WHERE t > ? AND t <= ? ORDER BY t")?;
     let mut rows = query.query([since, until])?;
-    let (mut entries, mut size) = (Vec::new(), 0);
-    while size < bytes
+    let (mut entries, mut taken) = (Vec::new(), 0);
+    while taken < bytes
         && let Some(row) = rows.next()?
     {
         let (at, author) = if provenance { (row.get(3)?, row.get(4)?) } else { (None, None) };
         let entry = LogEntry { t: row.get(0)?, tx: row.get(1)?, outliner_op: row.get(2)?, at, author };
-        size += entry.tx.len() + size_of::<LogEntry>();
+        taken += size(&entry);
         entries.push(entry);
     }
     let last = entries.last().map(|entry| entry.t).filter(|last| last - since == entries.len() as u64);

@@ -35,7 +35,7 @@ const FORMAT: Format = Format { magic: *b"RstG", steps: &[include_str!("graph-1.
 pub(crate) struct GraphFile {
     path: PathBuf,
     writer: Arc<Mutex<(Connection, State)>>,
-    log_reader: Arc<Mutex<Connection>>,
+    log_reader: Arc<Mutex<log::Reader>>,
     head: Arc<parking_lot::Mutex<Head>>,
 }
 
@@ -49,7 +49,7 @@ impl GraphFile {
             path: path.into(),
             head: Arc::new(parking_lot::Mutex::new(state.mark.head())),
             writer: Arc::new(Mutex::new((writer, state))),
-            log_reader: Arc::new(Mutex::new(log_reader)),
+            log_reader: Arc::new(Mutex::new(log::Reader::new(log_reader))),
         })
     }
 
@@ -88,8 +88,12 @@ impl GraphFile {
         if since >= until.t {
             return Ok(Page { entries: Vec::new(), end: until });
         }
-        let reader = self.log_reader.clone().lock_owned().await;
-        blocking(move || log::page(&reader, since, until.t, bytes, provenance)).await
+        let mut reader = self.log_reader.clone().lock_owned().await;
+        let span = log::Span { since, until: until.t, bytes, provenance };
+        match reader.remembered(span) {
+            Some(page) => Ok(page),
+            None => blocking(move || reader.page(span)).await,
+        }
     }
 
     /// The graph as it was at `t`. Blocks, as does all use of the result.

@@ -2,18 +2,21 @@ use std::io::Read;
 use std::path::Path;
 
 use roost_disk::Json;
-use roost_graph::snapshot::{self, Completeness, Row, Rows};
+use roost_graph::snapshot::{self, Completeness, Frame, Row, Rows};
 use roost_graph::{StoreError, Text};
 use rusqlite::Connection;
 use tempfile::{NamedTempFile, TempPath};
 use uuid::Uuid;
 
 use crate::catalog::Queries;
+use crate::pipeline::pipeline;
 use crate::{Error, Result};
 
 /// About 1.7 million blocks.
 const MAX_SNAPSHOT_BYTES: u64 = 2 << 30;
 const MAX_SNAPSHOT_ROWS: u64 = 5_000_000;
+/// Even an empty frame is work, so none counts for less than this.
+const LEAST_FRAME_BYTES: usize = 1024;
 
 /// The rows of an upload so far. It does not outlive the process, so it is written without any care for crashes.
 pub(super) struct Staging {
@@ -43,27 +46,20 @@ impl Staging {
 
     /// Returns the number of rows that `frames` held.
     pub fn receive(&mut self, frames: &mut impl Read) -> Result<u64> {
-        let mut save_content = self.db.prepare("REPLACE INTO contents VALUES (?, ?)")?;
-        let mut save_children = self.db.prepare("REPLACE INTO children VALUES (?, ?)")?;
-        let (rows_before, mut frames) = (self.rows, frames.take(u64::MAX));
-        let bytes_before = self.bytes;
-        while let Some(rows) = snapshot::read_frame(&mut frames)? {
-            // An empty frame costs as much as a row, so it counts as one against the limit on bytes.
-            let charged = if rows.is_empty() { 1024 } else { 0 };
-            frames.set_limit(frames.limit() - charged);
-            self.bytes = bytes_before + (u64::MAX - frames.limit());
-            self.rows += rows.len() as u64;
-            if self.bytes > MAX_SNAPSHOT_BYTES || self.rows > MAX_SNAPSHOT_ROWS {
-                let limit =
-                    format!("a snapshot may unpack to {} GiB and {MAX_SNAPSHOT_ROWS} rows", MAX_SNAPSHOT_BYTES >> 30);
-                return Err(Error::TooLarge("snapshot too large", limit));
-            }
-            for Row { address, content, children } in rows {
-                save_content.execute((address, content.as_bytes()))?;
-                save_children.execute((address, children.map(Json)))?;
-            }
-        }
-        Ok(self.rows - rows_before)
+        let (Self { db, bytes, rows: count, .. }, mut received) = (self, 0);
+        let read = || {
+            let Some(frame) = Frame::read(frames)? else { return Ok(None) };
+            *bytes += frame.size().max(LEAST_FRAME_BYTES) as u64;
+            if *bytes > MAX_SNAPSHOT_BYTES { Err(too_large()) } else { Ok(Some(frame)) }
+        };
+        let received_so_far = &mut received;
+        pipeline(read, move |frame| {
+            let rows = frame.rows()?;
+            *received_so_far += rows.len() as u64;
+            *count += rows.len() as u64;
+            if *count > MAX_SNAPSHOT_ROWS { Err(too_large()) } else { save(db, rows) }
+        })?;
+        Ok(received)
     }
 
     /// An upload that says it is finished and is not is an error.
@@ -80,6 +76,21 @@ impl Staging {
             (None, missing) => Ok(missing.is_none() && self.children(snapshot::TAIL)?.is_some()),
         }
     }
+}
+
+fn save(db: &mut Connection, rows: Vec<Row>) -> Result<()> {
+    let mut save_content = db.prepare_cached("REPLACE INTO contents VALUES (?, ?)")?;
+    let mut save_children = db.prepare_cached("REPLACE INTO children VALUES (?, ?)")?;
+    for Row { address, content, children } in rows {
+        save_content.execute((address, content.as_bytes()))?;
+        save_children.execute((address, children.map(Json)))?;
+    }
+    Ok(())
+}
+
+fn too_large() -> Error {
+    let limit = format!("a snapshot may unpack to {} GiB and {MAX_SNAPSHOT_ROWS} rows", MAX_SNAPSHOT_BYTES >> 30);
+    Error::TooLarge("snapshot too large", limit)
 }
 
 impl Rows for Staging {
