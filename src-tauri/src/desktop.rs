@@ -1,14 +1,37 @@
 //! What the page may ask of the desktop. It gets these few commands, and no plug-in's own.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use tauri::{AppHandle, Url, WebviewWindow};
+use tauri::{AppHandle, State, Url, WebviewWindow};
 use tauri_plugin_autostart::ManagerExt;
 use tauri_plugin_dialog::DialogExt;
 
 #[tauri::command(async)]
 pub fn pick_folder(window: WebviewWindow, title: String) -> Option<PathBuf> {
     window.dialog().file().set_parent(&window).set_title(title).blocking_pick_folder()?.into_path().ok()
+}
+
+#[tauri::command(async)]
+pub fn pick_file(window: WebviewWindow, title: String) -> Option<PathBuf> {
+    window.dialog().file().set_parent(&window).set_title(title).blocking_pick_file()?.into_path().ok()
+}
+
+/// Tauri's own restart would repeat `--hidden`, and a link that was opened long ago.
+#[derive(Clone, Default)]
+pub struct Restart(Arc<AtomicBool>);
+
+impl Restart {
+    pub fn is_wanted(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+#[tauri::command]
+pub fn restart(app: AppHandle, restart: State<'_, Restart>) {
+    restart.0.store(true, Ordering::Relaxed);
+    app.exit(0);
 }
 
 /// It only ever points at the path: opening it could run a program.

@@ -18,7 +18,11 @@ pub fn create(app: &AppHandle) {
         let tray = TrayIconBuilder::with_id(ID).icon(ICON).menu(&menu(app, "Starting")?);
         let tray = tray.on_menu_event(|app, event| match event.id.as_ref() {
             "quit" => app.exit(0),
-            _ => window::show(app, None),
+            // Making the window inside an event handler would deadlock on Windows.
+            _ => {
+                let app = app.clone();
+                tauri::async_runtime::spawn_blocking(move || window::show(&app, None));
+            }
         });
         tray.build(app)
     };

@@ -10,7 +10,7 @@ mod syncthing;
 
 use std::time::Duration;
 
-use roost_testing::Roost;
+use roost_testing::{Roost, megabytes};
 
 #[tokio::main]
 async fn main() {
@@ -47,13 +47,6 @@ fn started() -> Roost {
     let mut roost = Roost::stopped(std::env::var("ROOST_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_roost").into()));
     roost.start();
     roost
-}
-
-/// `field` is `VmRSS` for now or `VmHWM` for the peak. Linux only.
-fn megabytes(pid: u32, field: &str) -> u64 {
-    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).unwrap_or_default();
-    let line = status.lines().find_map(|line| line.strip_prefix(field));
-    line.and_then(|line| line.split_whitespace().nth(1)?.parse::<u64>().ok()).unwrap_or(0) / 1000
 }
 
 fn median_ms(mut times: Vec<Duration>) -> f64 {

@@ -3,9 +3,9 @@
 #![cfg(test)]
 
 mod browser;
+mod faults;
 mod folders;
 mod keys;
-mod kills;
 mod network;
 mod pairing;
 mod safekeeping;

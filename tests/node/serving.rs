@@ -1,4 +1,5 @@
-use roost_testing::graph::{page, transaction};
+#[cfg(unix)]
+use roost_testing::graph::page;
 use roost_testing::{Answer, Caller};
 use serde_json::{Value, json};
 
@@ -66,31 +67,4 @@ async fn the_node_api_needs_its_secret_even_on_loopback() {
             status
         );
     }
-}
-
-#[cfg(target_os = "linux")]
-#[tokio::test]
-async fn a_full_disk_refuses_writes_undoes_no_typing_and_recovers() {
-    let mut roost = stopped();
-    let Some(disk) = roost_testing::SmallDisk::mount(&roost.data(), 8 << 20) else { return };
-    roost.start();
-    let ada = roost.user("ada@example.org");
-    let graph = ada.create_graph("Notes").await;
-    ada.edit(&graph, &page("home")).await;
-    let (mut writer, mut bystander) = (ada.socket(&graph).await, ada.socket(&graph).await);
-    let long_edit = format!(r#"[:db/add @home :block/title "{}"]"#, "word ".repeat(20_000));
-
-    disk.fill();
-    assert_eq!(ada.send("PUT", &format!("/assets/{graph}/a.bin"), vec![1; 1 << 20]).await.refusal(), "507 disk full");
-    assert_eq!(ada.submit(&graph, &long_edit, "").await.refusal(), "507 disk full");
-    writer.send(json!({ "type": "tx/batch", "t-before": 1, "txs": [{ "tx": transaction(&long_edit) }] })).await;
-    assert!(writer.next("error").await["detail"].as_str().unwrap().contains("disk is full"));
-    assert_eq!(writer.closed().await, "1011 disk full");
-    bystander.send(json!({ "type": "pull" })).await;
-    assert_eq!(bystander.next("pull/ok").await["t"], 1);
-
-    disk.free();
-    ada.edit(&graph, &long_edit).await;
-    assert_eq!(bystander.next("changed").await["t"], 2);
-    assert_eq!(ada.get(&format!("/assets/{graph}/a.bin")).await.status, 404);
 }

@@ -3,12 +3,12 @@ use roost_testing::{Roost, keys};
 use super::{pair, share};
 use crate::{catalog, introduce, started, with_keys};
 
-fn epoch(hub: &Roost) -> u32 {
+pub fn epoch(hub: &Roost) -> u32 {
     catalog(hub).query_row("SELECT key_epoch FROM graphs", [], |row| row.get(0)).unwrap()
 }
 
 /// The e-mail of each device for which the hub holds the present key.
-fn key_holders(hub: &Roost) -> Vec<String> {
+pub fn key_holders(hub: &Roost) -> Vec<String> {
     let (catalog, sql) = (
         catalog(hub),
         "SELECT email FROM device_keys JOIN devices ON devices.id = device JOIN users ON users.id = user ORDER BY 1",

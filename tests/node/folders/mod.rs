@@ -1,4 +1,5 @@
-mod keys;
+mod encodings;
+pub mod keys;
 mod syncing;
 
 use roost_testing::Roost;

@@ -20,7 +20,7 @@ fn noise(length: usize) -> Vec<u8> {
 fn a_folder_arrives_byte_for_byte_and_no_data_directory_has_its_names_or_words() {
     let (hub, ada, bo) = (started(), with_keys(0), with_keys(1));
     ada.save("journals/2026_12_20.md", "- an unmistakable sentence\r\n");
-    ada.save("pages/Überraschung 旅?.md", b"\xFF\xFEh\0i\0");
+    ada.save(if cfg!(windows) { "pages/Überraschung 旅.md" } else { "pages/Überraschung 旅?.md" }, b"\xFF\xFEh\0i\0");
     ada.save("pages/emptiness.md", "");
     ada.save("assets/recording.ogg", noise(6 << 20));
     std::env::var_os("ROOST_SAMPLE").into_iter().for_each(|sample| copy_tree(sample.as_ref(), &ada.notes()));
@@ -198,4 +198,13 @@ async fn peers_of_a_hub_that_went_back_send_everything_again() {
     sync(&[&ada]);
     super::share(&ada, &newcomer, "cy@example.org", "viewer");
     assert!(ada.files() == files && newcomer.files() == files && bo.files() == files);
+}
+
+#[tokio::test]
+async fn a_name_that_two_graphs_have_deletes_neither() {
+    let (ada, _bo) = pair(&[]);
+    crate::safekeeping::notes(&ada).await;
+    ada.text(&["graph", "rename", "notes", "Notes"]);
+    assert!(ada.error(&["graph", "delete", "Notes"]).contains("names more than one graph"));
+    assert_eq!(ada.text(&["page", "show", "Notes", "Home"]), "- first\n");
 }

@@ -145,6 +145,32 @@ async fn the_schedule_makes_up_for_a_missed_day_without_a_password_and_prunes_on
     std::fs::copy(backups[0]["path"].as_str().unwrap(), hub.home.path().join("saved.backup")).unwrap();
     hub.password = Some("daily".into());
     assert_says(&restored(&hub).1, "Restored 0 graphs");
+    assert_eq!(hub.json(&["backup", "schedule", "safe"])["keep"], 2, "setting it again keeps as many");
     hub.text(&["backup", "stop"]);
     assert_eq!(hub.json(&["backup", "list"]), json!(null));
+}
+
+#[tokio::test]
+async fn a_restore_can_replace_a_node_which_it_sets_aside_and_is_finished_after_a_kill() {
+    let mut hub = started();
+    let (ada, _) = notes(&hub).await;
+    hub.password = Some("right".into());
+    hub.text(&["backup", "create", "saved.backup"]);
+    ada.create_graph("Later").await;
+    assert_says(&hub.error(&["backup", "restore", "--replace", "saved.backup"]), "already running");
+    hub.terminate();
+    hub.text(&["backup", "restore", "--replace", "saved.backup"]);
+    assert_eq!(
+        files_under(&hub.data())
+            .keys()
+            .filter(|path| path.starts_with("replaced-") && path.contains("/graphs/"))
+            .count(),
+        2
+    );
+
+    std::fs::create_dir(hub.data().join("restored")).unwrap();
+    std::fs::rename(hub.data().join("hub"), hub.data().join("restored/hub")).unwrap();
+    hub.password = None;
+    hub.start();
+    assert_eq!(Caller::new(&hub.url, &ada.token).graph_names().await, ["Notes"]);
 }

@@ -24,14 +24,14 @@ async fn the_doctor_finds_lost_assets_wrong_checksums_and_damaged_databases() {
     let (ada, graph) = notes(&hub).await;
     ada.send("PUT", &format!("/assets/{graph}/cat.png"), "meow").await.ok();
     let healthy = hub.text(&["doctor"]);
-    for words in ["are sound", "checksums are right", "only to this computer", "--no-discovery", "backup schedule"] {
+    for words in ["are sound", "checksums are right", "only to this computer", "--no-discovery", "Schedule daily"] {
         assert_says(&healthy, words);
     }
     std::fs::remove_file(stored_file(&hub, |path| path.contains("assets"))).unwrap();
     let contents = stored_file(&hub, |path| path.ends_with(".sqlite"));
-    let sql = "DELETE FROM entities WHERE id = (SELECT max(id) FROM entities)";
-    rusqlite::Connection::open(&contents).unwrap().execute(sql, []).unwrap();
-    for words in ["cat.png", "does not have the checksum", "backup restore"] {
+    let sql = "DELETE FROM entities WHERE id = (SELECT max(id) FROM entities); PRAGMA wal_checkpoint(TRUNCATE)";
+    rusqlite::Connection::open(&contents).unwrap().execute_batch(sql).unwrap();
+    for words in ["cat.png", "does not have the checksum", "restore the newest backup"] {
         assert_says(&diagnosis(&hub), words);
     }
     hub.terminate();

@@ -1,7 +1,7 @@
 use roost_crypto::{Key, logseq};
 use roost_graph::{Value, transit};
 use roost_testing::graph::{classes, item, retitle, titled_page};
-use roost_testing::{Caller, Roost, SmallDisk, edn, files_under, id, keys};
+use roost_testing::{Caller, Roost, edn, files_under, id, keys};
 use serde_json::json;
 
 use super::{assert_says, notes, read, until_file_is, write};
@@ -150,10 +150,11 @@ async fn a_mirror_rewrites_only_what_changed_and_keeps_an_edited_file_aside() {
     assert_eq!(read(&hub, "out/pages/Renamed.md").unwrap(), "- elsewhere\n");
 }
 
+#[cfg(target_os = "linux")]
 #[tokio::test]
 async fn on_a_full_disk_exports_and_backups_say_so_and_harm_nothing() {
     let mut hub = started();
-    let Some(disk) = SmallDisk::mount(&hub.home.path().join("out"), 1 << 20) else { return };
+    let Some(disk) = roost_testing::SmallDisk::mount(&hub.home.path().join("out"), 1 << 20) else { return };
     let (ada, graph) = notes(&hub).await;
     hub.text(&["mirror", "add", "Notes", "out"]);
     disk.fill();
@@ -166,4 +167,26 @@ async fn on_a_full_disk_exports_and_backups_say_so_and_harm_nothing() {
     assert_eq!(files["pages/Home.md"], b"- first\n");
     disk.free();
     until_file_is(&hub, "out/pages/Home.md", Some("- second\n")).await;
+}
+
+#[tokio::test]
+async fn an_export_keeps_aside_what_a_graph_that_went_back_has_lost() {
+    let hub = started();
+    let (ada, graph) = notes(&hub).await;
+    ada.edit(
+        &graph,
+        &(retitle("a", "written later") + &titled_page("new", "New", "") + &item("n", "new", "all new", "")),
+    )
+    .await;
+    hub.text(&["export", "Notes", "out"]);
+    write(&hub, "out/pages/.roost-left by a crash.tmp", "words");
+    hub.text(&["export", "Notes", "out", "--at", "1"]);
+    let files = files_under(&hub.home.path().join("out"));
+    let aside: Vec<_> =
+        files.iter().filter(|(path, _)| path.starts_with("kept-aside/")).map(|(_, text)| &text[..]).collect();
+    assert_eq!(aside, [&b"- written later\n"[..], b"- all new\n"]);
+    assert_eq!(
+        files.keys().filter(|path| path.starts_with("pages/")).collect::<Vec<_>>(),
+        ["pages/Home.md", "pages/Other.md"]
+    );
 }

@@ -187,8 +187,15 @@ async fn importing_a_hostile_link_writes_only_plain_files_inside_the_folder() {
     let created = Caller::new(&roost.url, "").send("POST", "/broadcast", "").await.json();
     let (id, key) = (created["broadcast_id"].as_str().unwrap(), Key::generate().unwrap());
     let outside = roost.home.path().join("absolute.md");
-    let paths =
-        ["../up.md", outside.to_str().unwrap(), "a/../../up.md", ".git/config", "logseq/custom.js", "", "fine.md"];
+    let paths = [
+        "../up.md",
+        if cfg!(windows) { "/absolute.md" } else { outside.to_str().unwrap() },
+        "a/../../up.md",
+        ".git/config",
+        "logseq/custom.js",
+        "",
+        "fine.md",
+    ];
     let pack = paths.map(|path| json!({ "path": path, "stamp": "", "name": "n", "text": "t" }));
     let index = json!({ "revision": 1, "title": "t", "expires-at": 0, "packs": [[1, ""]] });
     let writer = Caller::new(&roost.url, created["token"].as_str().unwrap());

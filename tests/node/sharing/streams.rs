@@ -12,7 +12,7 @@ use crate::{introduce, started, with_keys};
 async fn a_script_publishes_with_a_key_and_a_command_follows() {
     let roost = started();
     let id: String = roost.json(&["stream", "create", "doors"])["id"].as_str().unwrap().into();
-    let key = roost.text(&["stream", "key", "doors", "--write"]);
+    let key = roost.text(&["stream", "key", "add", "doors", "--write"]);
     let (script, data) = (Caller::new(&roost.url, key.trim()), format!("/api/v1/streams/{id}/data"));
     let mut follower =
         Process(roost.command(&["stream", "follow", "doors", "--last", "9"]).stdout(Stdio::piped()).spawn().unwrap());
@@ -22,7 +22,13 @@ async fn a_script_publishes_with_a_key_and_a_command_follows() {
     assert_eq!(follower.wait_for_line(|line| Some(line)).unwrap(), r#"{ "open": "\u009b"}"#);
 
     assert!(roost.error(&["stream", "publish", "doors", "open"]).contains("must be JSON"));
-    roost.text(&["stream", "revoke", "doors", key.trim()]);
+    roost.text(&[
+        "stream",
+        "key",
+        "revoke",
+        "doors",
+        roost.json(&["stream", "key", "list", "doors"])[0]["id"].as_str().unwrap(),
+    ]);
     assert_eq!(script.post(&data, json!(1)).await.status, 401);
     roost.text(&["stream", "delete", "doors"]);
     assert!(!follower.0.wait().unwrap().success());

@@ -159,6 +159,10 @@ impl Browser {
 impl Drop for Browser {
     /// The driver leads a process group, with the browser that it started in it.
     fn drop(&mut self) {
-        let _ = Command::new("kill").args(["-KILL", "--", &format!("-{}", self.driver.0.id())]).status();
+        let id = self.driver.0.id();
+        let _ = match cfg!(windows) {
+            true => Command::new("taskkill").args(["/F", "/T", "/PID", &id.to_string()]).status(),
+            false => Command::new("kill").args(["-KILL", "--", &format!("-{id}")]).status(),
+        };
     }
 }

@@ -161,6 +161,12 @@ impl Socket {
         self.0.send(Message::text(message.to_string())).await.unwrap();
     }
 
+    /// Sends only the head of a frame of this length.
+    pub async fn announce_text(&mut self, bytes: usize) {
+        let head = [&[0x81, 0xFF][..], &(bytes as u64).to_be_bytes(), &[0; 4]].concat();
+        tokio::io::AsyncWriteExt::write_all(self.0.get_mut(), &head).await.unwrap();
+    }
+
     /// The next message, or else why the socket closed.
     pub async fn receive(&mut self) -> Result<Value, String> {
         loop {

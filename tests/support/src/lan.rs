@@ -36,6 +36,17 @@ impl Lan {
         run(&format!("ip -n {} address add {address}/24 dev eth0", self.space(host)));
     }
 
+    /// Has a host drop this share of the packets that reach it. Their senders are not told.
+    pub fn lose(&self, host: usize, percent: u8) {
+        let nft = |command: &str| run(&format!("ip netns exec {} nft {command}", self.space(host)));
+        nft("flush ruleset");
+        nft("add table inet loss");
+        nft("add chain inet loss input { type filter hook input priority 0; }");
+        if percent > 0 {
+            nft(&format!("add rule inet loss input iifname eth0 numgen random mod 100 <= {} drop", percent - 1));
+        }
+    }
+
     fn space(&self, host: usize) -> String {
         format!("{}-{host}", self.name)
     }

@@ -22,7 +22,7 @@ pub use browser::Browser;
 pub use caller::{Answer, Caller, Socket};
 pub use lan::Lan;
 pub use notation::{edn, id};
-pub use process::{Process, Roost};
+pub use process::{Process, Roost, megabytes};
 pub use small_disk::SmallDisk;
 
 /// Only ever reached by a failing test, so it can be generous.

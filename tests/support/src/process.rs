@@ -13,7 +13,11 @@ pub struct Process(pub Child);
 
 impl Process {
     pub fn terminate(&mut self) -> ExitStatus {
-        assert!(Command::new("kill").arg(self.0.id().to_string()).status().unwrap().success());
+        if cfg!(windows) {
+            self.0.kill().unwrap();
+        } else {
+            assert!(Command::new("kill").arg(self.0.id().to_string()).status().unwrap().success());
+        }
         self.0.wait().unwrap()
     }
 
@@ -151,6 +155,11 @@ impl Roost {
         String::from_utf8(stderr).unwrap()
     }
 
+    /// Starts a command whose words do not matter.
+    pub fn spawn(&self, arguments: &[&str]) -> Process {
+        Process(self.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
+    }
+
     pub fn import_keys(&mut self, pair: usize) {
         std::fs::write(self.home.path().join("keys.json"), crate::keys::exported(pair).to_string()).unwrap();
         self.password = Some(crate::keys::PASSWORD.into());
@@ -179,4 +188,11 @@ impl Drop for Roost {
             eprintln!("--- log of {} ---\n{}", self.url, self.log());
         }
     }
+}
+
+/// `field` is `VmRSS` for now or `VmHWM` for the peak. Linux only.
+pub fn megabytes(pid: u32, field: &str) -> u64 {
+    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix(field));
+    line.and_then(|line| line.split_whitespace().nth(1)?.parse::<u64>().ok()).unwrap_or(0) / 1000
 }

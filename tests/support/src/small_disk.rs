@@ -18,6 +18,13 @@ impl SmallDisk {
         while ballast.write_all(&[0; 4096]).is_ok() {}
     }
 
+    /// `ro` or `rw`.
+    pub fn remount(&self, mode: &str) {
+        assert!(
+            Command::new("mount").args(["-o", &format!("remount,{mode}")]).arg(&self.0).status().unwrap().success()
+        );
+    }
+
     pub fn free(&self) {
         std::fs::remove_file(self.0.join(".ballast.tmp")).unwrap();
     }

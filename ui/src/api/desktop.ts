@@ -8,9 +8,11 @@ export function desktopHost(): Host {
     openOutside: (url) => void invoke("open_in_browser", { url }),
     desktop: {
       pickFolder: (title) => invoke("pick_folder", { title }),
+      pickFile: (title) => invoke("pick_file", { title }),
       showInFileManager: (path) => invoke("show_in_file_manager", { path }),
       startAtLogin: (wanted) => invoke("start_at_login", { wanted }),
       close: (quit) => invoke("close", { quit }),
+      restart: () => invoke("restart"),
       onNudge: (hear) => void invoke("follow_nudges", { nudges: new Channel(hear) }),
     },
   };

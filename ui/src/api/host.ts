@@ -10,10 +10,12 @@ export type Nudge =
 /** What only the desktop app can do. */
 export interface Desktop {
   pickFolder(title: string): Promise<string | null>;
+  pickFile(title: string): Promise<string | null>;
   showInFileManager(path: string): Promise<void>;
   /** Without an argument, only asks. */
   startAtLogin(wanted?: boolean): Promise<boolean>;
   close(quit: boolean): Promise<void>;
+  restart(): Promise<void>;
   onNudge(hear: (nudge: Nudge) => void): void;
 }
 

@@ -1,5 +1,10 @@
 // Generated from the node's API by `cargo xtask types`. Do not edit.
 
+/**
+ * Someone whom the restored hub lets in.
+ */
+export type Access = { email: string, devices: Array<string>, graphs: Array<Membership>, };
+
 export type Activity = { 
 /**
  * Up to 100, newest first.
@@ -112,6 +117,8 @@ export type Choice = "first" | "second" | "both";
  */
 export type Conflict = { first: string, second: string, };
 
+export type Connection = { "state": "connecting" } | { "state": "connected", address: string, } | { "state": "offline", reason: string, } | { "state": "revoked" };
+
 export type Contents = { pages: number, attachments: number, 
 /**
  * Each is a path and a reason.
@@ -204,7 +211,7 @@ needs: Needs | null, };
 export type FileEntry = { path: string, size: number, modified: number, };
 
 /**
- * Without a path, the files that are deleted.
+ * Of a directory, or without a path: the files below it that are deleted.
  */
 export type FileHistory = { folder: string, path: string | null, };
 
@@ -365,26 +372,11 @@ export type HubView = {
 /**
  * This device's account there.
  */
-email: string, addresses: Array<string>, link: Link, problem: string | null, };
+email: string, addresses: Array<string>, connection: Connection, problem: string | null, };
 
 export type ImportKeys = { keys: UserKeys, password: Password, };
 
-/**
- * Writes a link's files into a new or empty folder.
- */
-export type ImportShare = { link: string, directory: string, };
-
-export type Imported = { title: string, pages: number, attachments: number, 
-/**
- * Paths that would lead out of the folder, or into an app's settings.
- */
-refused: Array<string>, };
-
-export type InvitationView = { 
-/**
- * The link as a QR code, in SVG.
- */
-qr: string, id: string, 
+export type Invitation = { id: string, 
 /**
  * The `roost://` link.
  */
@@ -426,8 +418,6 @@ export type LeaveHub = { hub: string, };
 
 export type LineChange = "same" | "removed" | "added";
 
-export type Link = { "state": "connecting" } | { "state": "connected", address: string, } | { "state": "offline", reason: string, } | { "state": "revoked" };
-
 export type LinkFolder = { graph: string, path: string, };
 
 export type ListAssets = { graph: string, credentials: Credentials | null, };
@@ -468,6 +458,8 @@ export type ListRequests = Record<symbol, never>;
  */
 export type ListShares = { graph: string | null, };
 
+export type ListStreamKeys = { stream: string, };
+
 /**
  * Those of every account on this node's hub.
  */
@@ -481,6 +473,8 @@ export type ListTrash = Record<symbol, never>;
 export type ListWebhooks = Record<symbol, never>;
 
 export type ListWork = Record<symbol, never>;
+
+export type ListedKey = { id: string, permission: KeyPermission, };
 
 /**
  * The page that each block is on, as for presence.
@@ -520,19 +514,19 @@ editing: string | null,
  */
 "editing-file": string | null, };
 
+export type Membership = { "graph-id": string, name: string, role: Role, };
+
 export type Messages = { stream: string, messages: Array<StreamMessage>, 
 /**
  * What to pass next time.
  */
 after: Array<number>, };
 
-export type MirrorState = { "state": "starting" } | { "state": "current" } | { "state": "stopped", reason: string, };
-
-export type MirrorView = { directory: string, "graph-id": string, "graph-name": string, state: MirrorState, "updated-at": number | null, 
+export type MirrorView = { directory: string, "graph-id": string, "graph-name": string, "updated-at": number | null, 
 /**
  * The latest since the node started.
  */
-"kept-aside": Array<string>, problems: Array<string>, };
+"kept-aside": Array<string>, problems: Array<string>, } & ({ "state": "starting" } | { "state": "current" } | { "state": "stopped", reason: string, });
 
 export type Moment = { "t": number } | { "time": number };
 
@@ -542,6 +536,12 @@ export type Moment = { "t": number } | { "time": number };
 export type Nearby = { name: string, fingerprint: string, addresses: Array<string>, };
 
 export type Needs = "new-password" | "password";
+
+export type NewBackup = { 
+/**
+ * The databases that it lacks or holds damaged. Earlier backups may have them whole.
+ */
+damaged: Array<string>, path: string, "made-at": number, bytes: number, };
 
 export type NewUser = { "user-id": string, email: string, token: string, "expires-at": number, };
 
@@ -667,6 +667,11 @@ id: string, kind: RequestKind, email: string | null, "email-verified": boolean, 
 
 export type RequestKind = "logseq-account" | "command-line" | "denied" | "approved-in-advance";
 
+/**
+ * Unpacks and checks it. It takes this node's place at the next start.
+ */
+export type RestoreBackup = { file: string, password: Password, };
+
 export type RestoreFile = { folder: string, path: string, version: number | null, };
 
 export type RestoreFolder = { folder: string, at: number, "dry-run": boolean, };
@@ -681,6 +686,8 @@ export type RestoreFromTrash = { item: number, };
  */
 export type RestoreGraph = { graph: string, at: Moment, name: string | null, };
 
+export type Restored = { fingerprint: string, graphs: number, access: Array<Access>, };
+
 export type RestoredGraph = { "graph-id": string, name: string, t: number, };
 
 /**
@@ -693,6 +700,9 @@ export type RevokeDevice = { device: string, };
  */
 export type RevokeShare = { share: string, };
 
+/**
+ * `key` is a key, or its id.
+ */
 export type RevokeStreamKey = { stream: string, key: string, };
 
 /**
@@ -743,10 +753,6 @@ bytes: number | null,
  * Only the device that made a link has its key, and knows what is in it.
  */
 link: string | null, 
-/**
- * Of the link, as SVG.
- */
-"qr-code": string | null, 
 /**
  * The names of its pages, unless it has the whole graph or is another device's.
  */
@@ -894,8 +900,8 @@ export type Calls = {
   ListHubs: { takes: ListHubs; gives: Array<HubView> };
   ListNearby: { takes: ListNearby; gives: Array<Nearby> };
   LeaveHub: { takes: LeaveHub; gives: null };
-  Invite: { takes: Invite; gives: InvitationView };
-  ListInvitations: { takes: ListInvitations; gives: Array<InvitationView> };
+  Invite: { takes: Invite; gives: Invitation };
+  ListInvitations: { takes: ListInvitations; gives: Array<Invitation> };
   WithdrawInvitation: { takes: WithdrawInvitation; gives: null };
   PreviewInvitation: { takes: PreviewInvitation; gives: Joined };
   Join: { takes: Join; gives: Joined };
@@ -936,7 +942,8 @@ export type Calls = {
   RestoreGraph: { takes: RestoreGraph; gives: RestoredGraph };
   ListTrash: { takes: ListTrash; gives: Array<TrashItem> };
   RestoreFromTrash: { takes: RestoreFromTrash; gives: string | null };
-  MakeBackup: { takes: MakeBackup; gives: Backup };
+  MakeBackup: { takes: MakeBackup; gives: NewBackup };
+  RestoreBackup: { takes: RestoreBackup; gives: Restored };
   ScheduleBackups: { takes: ScheduleBackups; gives: BackupSchedule | null };
   StopBackups: { takes: StopBackups; gives: null };
   GetBackups: { takes: GetBackups; gives: BackupSchedule | null };
@@ -947,13 +954,13 @@ export type Calls = {
   CreateShare: { takes: CreateShare; gives: ShareView };
   ListShares: { takes: ListShares; gives: Array<ShareView> };
   RevokeShare: { takes: RevokeShare; gives: null };
-  ImportShare: { takes: ImportShare; gives: Imported };
   GetActivity: { takes: GetActivity; gives: Activity };
   ListStreams: { takes: ListStreams; gives: Array<OwnedStream> };
   CreateStream: { takes: CreateStream; gives: Stream };
   EditStream: { takes: EditStream; gives: Stream };
   DeleteStream: { takes: DeleteStream; gives: null };
   AddStreamKey: { takes: AddStreamKey; gives: StreamKey };
+  ListStreamKeys: { takes: ListStreamKeys; gives: Array<ListedKey> };
   RevokeStreamKey: { takes: RevokeStreamKey; gives: null };
   Publish: { takes: Publish; gives: null };
   ReadStream: { takes: ReadStream; gives: Messages };

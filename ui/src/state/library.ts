@@ -26,7 +26,7 @@ export interface Library {
   /** A `data:` URL, in which an SVG's scripts can do nothing. */
   picture(asset: Note): Promise<string>;
   /** The asset that a note refers to, if it may exist. */
-  embedded(target: string, from: Note): Promise<Note | undefined>;
+  embedded(target: string): Promise<Note | undefined>;
 }
 
 function dataUrl(name: string, base64: string): string {
@@ -61,7 +61,14 @@ export function logseqLibrary(graph: string, credentials: Credentials | null): L
   const asNote = (page: PageView, detail?: string): Note => ({ id: page["page-id"], name: page.name, path: page.path, detail });
   const first = (notes: Note[], limit: number): Listing => ({ notes: notes.slice(0, limit), total: notes.length });
 
-  async function assets(): Promise<Note[]> {
+  let listing: Promise<Note[]> | undefined;
+
+  /** The pictures of one note all ask at once, and share the answer. */
+  function assets(): Promise<Note[]> {
+    return (listing ??= listAssets().finally(() => (listing = undefined)));
+  }
+
+  async function listAssets(): Promise<Note[]> {
     const all = await call("ListAssets", { graph, credentials });
     return all.map(({ title, path, size, ...asset }) => ({ id: asset["asset-id"], name: title, path, detail: size === null ? undefined : bytes(size) }));
   }

@@ -1,6 +1,7 @@
 //! `roost`: the node without a window, and commands for the one that is running. It has no logic of its own.
 
 mod commands;
+mod moments;
 mod output;
 mod password;
 
@@ -37,7 +38,11 @@ fn main() -> ExitCode {
 
 /// Roost's own errors already say their cause, so only a context that a command added is followed by one.
 fn describe(error: &anyhow::Error) -> String {
-    if error.is::<roost_node::Error>() { error.to_string() } else { format!("{error:#}") }
+    if error.chain().next().is_some_and(|outer| outer.is::<roost_node::Error>()) {
+        error.to_string()
+    } else {
+        format!("{error:#}")
+    }
 }
 
 fn run(Arguments { data, json, command }: Arguments) -> anyhow::Result<()> {

@@ -1,8 +1,10 @@
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 
 use anyhow::Result;
 use comfy_table::Table;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use qrcode::render::unicode::Dense1x2;
+use qrcode::{EcLevel, QrCode};
 use roost_protocol::Millis;
 use serde::Serialize;
 
@@ -67,11 +69,13 @@ pub fn spinner(message: &'static str) -> ProgressBar {
     spinner
 }
 
-/// A local date and time, one with an offset, or a span such as `2h ago`.
-pub fn parse_moment(text: &str) -> Result<Millis, &'static str> {
-    let now = jiff::Timestamp::now().to_zoned_datetime(jiff::tz::TimeZone::system());
-    let local = || text.parse::<jiff::civil::DateTime>().ok()?.to_zoned_datetime(now.time_zone().clone()).ok();
-    let past = || now.checked_sub(text.parse::<jiff::Span>().ok()?.abs()).ok();
-    let moment = text.parse::<jiff::Timestamp>().ok().or_else(|| Some(local().or_else(past)?.timestamp()));
-    moment.map(|moment| moment.as_millisecond()).ok_or("expected a time such as \"2026-12-19 14:30\" or \"2h ago\"")
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// With a line end. Empty unless the output is a terminal.
+pub fn qr_code(text: &str) -> String {
+    let code = QrCode::with_error_correction_level(text, EcLevel::L).ok().filter(|_| std::io::stdout().is_terminal());
+    let picture = code.map(|code| code.render().dark_color(Dense1x2::Light).light_color(Dense1x2::Dark).build() + "\n");
+    picture.unwrap_or_default()
 }

@@ -38,6 +38,9 @@ pub fn asked_for_by(error: Error) -> Result<Password> {
             from("ROOST_PASSWORD", "Choose a password for your keys", true)
         }
         Error::Reported(Failure { needs: Some(Needs::Password), .. }) if can_ask => existing(),
+        Error::Reported(Failure { needs: Some(_), .. }) => {
+            bail!("{error}. Run this in a terminal, or set ROOST_PASSWORD")
+        }
         _ => Err(error.into()),
     }
 }

@@ -34,13 +34,19 @@ pub enum Error {
 
     #[error("that is neither a roost:// invitation nor a short code such as 7Q2K-M9XD. Check that it was copied whole")]
     NotAnInvitation,
-    #[error("{0}")]
-    WhichHub(String),
+    #[error("this {0} was made by a newer Roost. Update this one")]
+    Newer(&'static str),
+    #[error("no such hub is to be seen on this network. Give its address as HOST:PORT, or use the link")]
+    NoHubNearby,
+    #[error("say which of these hubs the code is for: {}", .0.join("; "))]
+    SeveralHubsNearby(Vec<String>),
+    #[error("the link's key does not open it. Check that it was copied whole")]
+    WrongLinkKey,
     #[error("the code is wrong. Check it and try again; a few wrong tries lock it")]
     WrongCode,
     #[error("this device is {has} on that hub, and the invitation is for {invited}")]
     OtherAccount { has: String, invited: String },
-    #[error("there is no such open invitation. `roost invitation list` shows them")]
+    #[error("there is no such open invitation. It may have been used, or have expired")]
     NoSuchInvitation,
     #[error("{0} has no keys yet. They get them by joining, or by signing in with Logseq")]
     NoPublicKey(String),
@@ -70,6 +76,12 @@ pub enum Error {
     )]
     KeyringForked,
 
+    #[error("the hub did not take the changes: {0}")]
+    ChangesRefused(String),
+    #[error("the folder is paused")]
+    Paused,
+    #[error(transparent)]
+    Logseq(Box<crate::logseq::Error>),
     #[error(transparent)]
     Folder(#[from] roost_folder::Error),
     /// A request that cannot be met as it stands.
@@ -83,15 +95,11 @@ pub enum Error {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum PasswordFor {
-    #[error(
-        "this needs keys, and this device has none yet. Choose a password for them, at the prompt or in ROOST_PASSWORD"
-    )]
+    #[error("this needs keys, and this device has none yet. Choose a password for them")]
     NewKeys,
-    #[error("this needs the account's password, at the prompt or in ROOST_PASSWORD")]
+    #[error("this needs the account's password")]
     ExistingKeys,
-    #[error(
-        "this device's keys are locked. Unlock them in the window or with `roost keys unlock`, or set ROOST_PASSWORD"
-    )]
+    #[error("this device's keys are locked. Unlock them with your password")]
     Unlocking,
 }
 
@@ -122,6 +130,8 @@ impl Error {
             self,
             Self::Unreachable(_)
                 | Self::Offline(_)
+                | Self::ChangesRefused(_)
+                | Self::Logseq(_)
                 | Self::Storage(_)
                 | Self::Refused { status: 401 | 409 | 429 | 500.., .. }
         )
@@ -134,13 +144,4 @@ impl From<roost_crypto::Error> for Error {
     }
 }
 
-macro_rules! storage_errors {
-    ($($source:ty),*) => {$(
-        impl From<$source> for Error {
-            fn from(error: $source) -> Self {
-                Self::storage(error)
-            }
-        }
-    )*};
-}
-storage_errors!(std::io::Error, rusqlite::Error, roost_disk::OpenError, serde_json::Error);
+roost_disk::storage_errors!(std::io::Error, rusqlite::Error, roost_disk::OpenError, serde_json::Error);

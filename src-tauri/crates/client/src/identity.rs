@@ -4,59 +4,15 @@
 
 use std::sync::Arc;
 
-use roost_crypto::{DeviceKey, KeyPair, PublicKey, RecoveryCode, logseq};
+use roost_crypto::{KeyPair, PublicKey, RecoveryCode, logseq};
 use roost_disk::blocking;
 use roost_protocol::logseq::UserKeys;
-use roost_protocol::peer::{Blob, Card, State};
+use roost_protocol::peer::{Blob, State};
 use serde::{Deserialize, Serialize};
-use ts_rs::TS;
-use uuid::Uuid;
 use zeroize::Zeroizing;
 
 use crate::vault::Document;
-use crate::{Client, Error, Hub, PasswordFor, Result};
-
-const CARD: &str = "roost 2026-12 device card";
-
-/// Serialisable, since it must cross from a window or command to the node, but never printable.
-#[derive(Clone, Serialize, Deserialize, TS)]
-#[serde(from = "String", into = "String")]
-#[ts(type = "string")]
-pub struct Password(Zeroizing<String>);
-
-impl Password {
-    pub fn expose(&self) -> &str {
-        &self.0
-    }
-
-    /// Opens what is under the password, or under the recovery code if that is what this is. Blocks.
-    pub(crate) fn open(&self, by_password: &str, by_recovery_code: Option<&str>) -> Result<Zeroizing<Vec<u8>>> {
-        let by_code = || logseq::unlock(by_recovery_code?, &RecoveryCode::parse(&self.0)?.expose()).ok();
-        Ok(logseq::unlock(by_password, &self.0).or_else(|error| by_code().ok_or(error))?)
-    }
-
-    fn require_not_empty(&self) -> Result<()> {
-        if self.0.is_empty() { Err(Error::EmptyPassword) } else { Ok(()) }
-    }
-}
-
-impl From<String> for Password {
-    fn from(password: String) -> Self {
-        Self(Zeroizing::new(password))
-    }
-}
-
-impl From<Password> for String {
-    fn from(password: Password) -> Self {
-        password.0.to_string()
-    }
-}
-
-impl From<&RecoveryCode> for Password {
-    fn from(code: &RecoveryCode) -> Self {
-        Self(code.expose())
-    }
-}
+use crate::{Client, Error, Hub, Password, PasswordFor, Result};
 
 /// Named by its fingerprint.
 #[derive(Clone, Serialize, Deserialize)]
@@ -155,10 +111,6 @@ impl Identity {
         let private_key = Zeroizing::new(self.private_key.0.clone());
         Ok(blocking(move || logseq::lock(&private_key, secret.expose())).await?)
     }
-}
-
-pub(crate) fn verify_card(owner: &PublicKey, device: Uuid, card: &Card) -> bool {
-    owner.verify(CARD, &[device.as_bytes(), &card.key.0[..]].concat(), &card.signature.0).is_ok()
 }
 
 impl Client {
@@ -264,17 +216,6 @@ impl Client {
             None => self.main_identity()?,
         };
         identity.ok_or(Error::PasswordNeeded(PasswordFor::NewKeys))
-    }
-
-    pub(crate) fn device_key(&self) -> DeviceKey {
-        DeviceKey::from_seed(&self.vault.derive("roost 2026-12 device key", b""))
-    }
-
-    pub(crate) async fn card(&self, identity: &Identity, device: Uuid) -> Result<Card> {
-        let (identity, key) = (identity.clone(), self.device_key().public());
-        let message = [device.as_bytes(), &key[..]].concat();
-        let signature = blocking(move || Ok::<_, Error>(identity.pair()?.sign(CARD, &message)?)).await?;
-        Ok(Card { key: Blob(key), signature: Blob(signature) })
     }
 
     fn main_identity(&self) -> Result<Option<Identity>> {

@@ -6,6 +6,7 @@
 //!
 //! It knows a hub only by its wire protocol.
 
+mod card;
 mod error;
 pub mod folders;
 mod hubs;
@@ -14,6 +15,7 @@ mod invitations;
 mod keyring;
 pub mod logseq;
 mod members;
+mod password;
 mod pins;
 mod remote;
 pub mod shares;
@@ -28,11 +30,14 @@ use tokio_util::task::TaskTracker;
 use uuid::Uuid;
 
 pub use error::{Error, PasswordFor, Result};
-pub use hubs::{Hub, Link, Nearby};
-pub use identity::Password;
+pub use hubs::{Connection, Hub, Nearby};
 pub use invitations::{Invitation, Invite, Joined};
+pub use password::Password;
 pub use pins::Trust;
 pub use vault::KeyPlace;
+
+/// Of the databases that a client keeps.
+pub const FORMATS: [roost_disk::Format; 2] = [vault::FORMAT, roost_folder::Store::FORMAT];
 
 #[derive(Clone)]
 pub struct Config {

@@ -123,7 +123,7 @@ impl Client {
             GraphKind::Folder => self.expect_origin(hub, graph, proof).await,
             GraphKind::Logseq => {
                 let check = hex::decode(proof).map_err(|_| Error::NotAnInvitation)?;
-                self.vault.put(&format!("{}/{graph}", hub.id()), &KeyCheck(Blob(check))).await
+                self.vault.put(&hub.vault_name(graph), &KeyCheck(Blob(check))).await
             }
         }
     }
@@ -133,7 +133,7 @@ impl Client {
         let wrapped: WrappedGraphKey = hub.remote().await?.get(&format!("/e2ee/graphs/{graph}/aes-key")).await?;
         let (wrapped, identity) = (wrapped.encrypted_aes_key.ok_or(Error::NoKeyYet)?, self.identity_on(hub)?);
         let key = blocking(move || Ok::<_, Error>(identity.pair()?.unwrap_key(&wrapped)?)).await?;
-        let (name, check) = (format!("{}/{graph}", hub.id()), KeyCheck(Blob(key.check_value().into())));
+        let (name, check) = (hub.vault_name(graph), KeyCheck(Blob(key.check_value().into())));
         match self.vault.get::<KeyCheck>(&name)? {
             Some(known) if known.0 != check.0 => {
                 Err(Error::Tampered("this graph's key is not the one that it was".into()))

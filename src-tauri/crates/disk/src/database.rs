@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tokio::sync::Mutex;
 
-use crate::blocking;
+use crate::{blocking, remove_if_present};
 
 /// A kind of SQLite file. Its version, kept in `user_version`, is the number of steps that it has been through.
 pub struct Format {
@@ -79,6 +79,23 @@ impl Format {
         transaction.pragma_update(None, "user_version", self.steps.len())?;
         transaction.commit()
     }
+}
+
+/// Removes a `.sqlite` file together with SQLite's companions.
+pub fn remove_database(path: &Path) -> std::io::Result<()> {
+    ["sqlite-wal", "sqlite-shm", "sqlite"].iter().try_for_each(|end| remove_if_present(&path.with_extension(end)))
+}
+
+/// Whether this error, or one that caused it, says that a database file is damaged.
+pub fn is_damage(error: &(dyn std::error::Error + 'static)) -> bool {
+    use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
+    std::iter::successors(Some(error), |&error| error.source()).any(|error| {
+        matches!(error.downcast_ref(), Some(OpenError::Foreign(_)))
+            || matches!(
+                error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code),
+                Some(DatabaseCorrupt | NotADatabase)
+            )
+    })
 }
 
 /// One SQLite file for async code: one writer, and a reader that never waits for it.

@@ -1,7 +1,7 @@
 use std::error::Error;
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
@@ -22,7 +22,7 @@ pub fn write_private(path: &Path, contents: &[u8]) -> io::Result<()> {
 
 /// Gives a finished temporary file its name, making directories as needed, so that all of it survives a power cut.
 pub fn persist(file: TempPath, path: &Path) -> io::Result<()> {
-    fs::OpenOptions::new().write(true).open(&file)?.sync_all()?;
+    sync_file(&fs::OpenOptions::new().write(true).open(&file)?)?;
     let directory = path.parent().unwrap_or(Path::new("."));
     let missing = directory.ancestors().take_while(|ancestor| !ancestor.exists()).count();
     create_private_dir(directory)?;
@@ -30,9 +30,43 @@ pub fn persist(file: TempPath, path: &Path) -> io::Result<()> {
     directory.ancestors().take(missing + 1).try_for_each(sync_dir)
 }
 
-/// Windows cannot open a directory to flush it, and its file system journals renames.
+/// Like `persist_noclobber`, also on a disk that can neither rename that way nor link.
+pub fn persist_new(file: NamedTempFile, path: &Path) -> io::Result<()> {
+    let is_free = || fs::symlink_metadata(path).is_err_and(|error| error.kind() == io::ErrorKind::NotFound);
+    match file.persist_noclobber(path) {
+        Err(failed) if is_free() => Ok(failed.file.persist(path).map(drop)?),
+        outcome => Ok(outcome.map(drop)?),
+    }
+}
+
+pub fn sync_file(file: &fs::File) -> io::Result<()> {
+    // macOS asks for the drive's cache to be emptied too, which network shares refuse.
+    #[cfg(target_os = "macos")]
+    return file.sync_all().or_else(|_| Ok(rustix::fs::fsync(file)?));
+    #[cfg(not(target_os = "macos"))]
+    return file.sync_all();
+}
+
+#[cfg(not(windows))]
 pub fn sync_dir(path: &Path) -> io::Result<()> {
-    if cfg!(unix) { fs::File::open(path)?.sync_all() } else { Ok(()) }
+    sync_file(&fs::File::open(path)?)
+}
+
+/// Not every file system takes this, and NTFS journals renames anyway.
+#[cfg(windows)]
+pub fn sync_dir(path: &Path) -> io::Result<()> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const BACKUP_SEMANTICS: u32 = 0x0200_0000;
+    let _ = fs::File::options().write(true).custom_flags(BACKUP_SEMANTICS).open(path).and_then(|open| open.sync_all());
+    Ok(())
+}
+
+/// An absolute path without links, also where its end does not exist yet. `None` if that end climbs with `..`.
+pub fn resolve(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    let existing = path.ancestors().find(|above| above.exists())?;
+    let rest = path.strip_prefix(existing).ok().filter(|rest| !rest.iter().any(|name| name == ".."))?;
+    Some(dunce::canonicalize(existing).ok()?.iter().chain(rest).collect())
 }
 
 /// Removes a file, or a directory with all that is in it.

@@ -5,8 +5,23 @@
 mod database;
 mod files;
 
-pub use database::{Database, Format, Json, OpenError, Revision};
-pub use files::{create_private_dir, is_disk_full, persist, remove_if_present, sync_dir, write_private};
+pub use database::{Database, Format, Json, OpenError, Revision, is_damage, remove_database};
+pub use files::{
+    create_private_dir, is_disk_full, persist, persist_new, remove_if_present, resolve, sync_dir, sync_file,
+    write_private,
+};
+
+/// Lets `?` turn each of these errors into the `Error` in scope, through its `storage` function.
+#[macro_export]
+macro_rules! storage_errors {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Error {
+            fn from(error: $source) -> Self {
+                Self::storage(error)
+            }
+        }
+    )*};
+}
 
 /// Runs blocking work off the async threads. It runs to its end even if the caller goes away.
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {

@@ -13,10 +13,11 @@ use crate::{Content, Hash, Keys, changed_meanwhile};
 const SMALLEST: usize = 256 << 10;
 const USUAL: usize = 1 << 20;
 const LARGEST: usize = 4 << 20;
+pub const MAX_SEALED_BYTES: usize = LARGEST + 1024;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Manifest {
-    epoch: u32,
+    pub(crate) epoch: u32,
     /// The file whose keys they are under. A restored copy may be another.
     file: Uuid,
     /// Each chunk's id and size.
@@ -97,5 +98,5 @@ pub fn download(
         whole.update(&bytes);
     }
     partial.set_len(whole.count())?;
-    if whole.finalize() == content.hash { partial.sync_all() } else { Err(altered()) }
+    if whole.finalize() == content.hash { roost_disk::sync_file(partial) } else { Err(altered()) }
 }

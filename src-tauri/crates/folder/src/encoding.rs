@@ -64,11 +64,11 @@ pub fn is_text(bytes: &[u8]) -> bool {
     Encoding::decode(bytes).is_some()
 }
 
-/// For showing or parsing a file that a person saved. What is not Unicode is read as Windows-1252, and line ends
+/// For showing or parsing a file that a person saved. Bytes that are not Unicode are read as Windows-1252, and line ends
 /// become LF.
 pub fn decode_text(bytes: &[u8]) -> String {
     let text = Encoding::decode(bytes).map_or(bytes.into(), |(_, text)| text);
-    let text = String::from_utf8(text.into_owned())
-        .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned());
+    let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let text: String = text.utf8_chunks().flat_map(|run| [run.valid().into(), legacy(run.invalid())]).collect();
     text.replace("\r\n", "\n").replace('\r', "\n")
 }

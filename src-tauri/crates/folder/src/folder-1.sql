@@ -37,3 +37,8 @@ CREATE TABLE local (
     path_hash BLOB PRIMARY KEY,
     sealed BLOB NOT NULL
 ) STRICT, WITHOUT ROWID;
+
+CREATE TABLE state (
+    holds_deletions INTEGER NOT NULL
+) STRICT;
+INSERT INTO state VALUES (0);

@@ -1,8 +1,11 @@
 //! What never syncs: version control, editors' scratch files, and the state that each device keeps for itself.
 
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use std::sync::LazyLock;
 
-use crate::{RelPath, decode_text};
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::{Error, RelPath, Result, decode_text};
 
 pub(crate) const FILE_NAME: &str = ".roostignore";
 
@@ -18,6 +21,7 @@ const BY_DEFAULT: &[&str] = &[
     ".dropbox.cache/",
     ".DS_Store",
     "._*",
+    ".*.icloud",
     ".Spotlight-V100/",
     ".Trashes/",
     ".Trash-*/",
@@ -53,6 +57,13 @@ const BY_DEFAULT: &[&str] = &[
     ".trash/",
 ];
 
+/// Compiled once for all folders.
+static DEFAULT_RULES: LazyLock<Gitignore> = LazyLock::new(|| {
+    let mut builder = GitignoreBuilder::new("");
+    BY_DEFAULT.iter().for_each(|pattern| drop(builder.add_line(None, pattern)));
+    builder.build().unwrap_or_else(|_| Gitignore::empty())
+});
+
 pub(crate) struct Ignores {
     rules: Gitignore,
     /// The first line of `.roostignore` that is no pattern.
@@ -60,26 +71,27 @@ pub(crate) struct Ignores {
 }
 
 impl Ignores {
-    pub fn new(own_file: &[u8]) -> Self {
+    /// Fails if the patterns are too many to compile.
+    pub fn new(own_file: &[u8], ignores_case: bool) -> Result<Self> {
         let (mut builder, mut bad_line) = (GitignoreBuilder::new(""), None);
-        for pattern in BY_DEFAULT {
-            let _ = builder.add_line(None, pattern);
-        }
-        for (number, line) in (1..).zip(decode_text(own_file).lines()) {
-            if builder.add_line(None, &with_forward_slashes(line.trim())).is_err() {
+        let _ = builder.case_insensitive(ignores_case);
+        for (number, line) in (1..).zip(decode(own_file).lines()) {
+            if builder.add_line(None, &composed(with_forward_slashes(line.trim()))).is_err() {
                 bad_line.get_or_insert(number);
             }
         }
-        Self { rules: builder.build().unwrap_or_else(|_| Gitignore::empty()), bad_line }
+        let rules = builder.build().map_err(|_| Error::IgnoresUnreadable("it has too many patterns".into()))?;
+        Ok(Self { rules, bad_line })
     }
 
     /// Whether this one name is left out, supposing that the directories above it are not.
     pub fn matches(&self, path: &RelPath, is_directory: bool) -> bool {
-        let name = path.name();
         // Whatever `.roostignore` says, and in any case: a peer could otherwise plant a Git hook.
-        name.eq_ignore_ascii_case(b".git")
-            || name.eq_ignore_ascii_case(b".roost")
-            || self.rules.matched(path.to_string(), is_directory).is_ignore()
+        let is_reserved = path.name().starts_with(b".")
+            && [".GIT", ".ROOST"].contains(&&*String::from_utf8_lossy(path.name()).to_uppercase());
+        let path = composed(path.to_string());
+        is_reserved
+            || self.rules.matched(&path, is_directory).or(DEFAULT_RULES.matched(&path, is_directory)).is_ignore()
     }
 
     pub fn excludes(&self, path: &RelPath, is_directory: bool) -> bool {
@@ -87,6 +99,26 @@ impl Ignores {
             || self.matches(path, is_directory)
             || path.ancestors().any(|directory| self.matches(&directory, true))
     }
+}
+
+/// A name is typed in one Unicode form, and a disk may hold it in the other.
+fn composed(text: String) -> String {
+    if text.is_ascii() { text } else { text.nfc().collect() }
+}
+
+/// `>>` appends UTF-16 in Windows PowerShell and bytes in other shells, so lines of one file may differ in encoding.
+fn decode(file: &[u8]) -> String {
+    let first_line = file.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let starts_as_bytes = !first_line.contains(&0) && !matches!(file, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+    if !file.contains(&0) || !(starts_as_bytes || file.windows(2).any(|pair| pair == b"\r\n")) {
+        return decode_text(file);
+    }
+    const UTF16_BOM: &[u8] = b"\xFF\xFE";
+    let decode_line = |line: &[u8]| match line.strip_prefix(b"\0").unwrap_or(line) {
+        line if line.contains(&0) && !line.starts_with(UTF16_BOM) => decode_text(&[UTF16_BOM, line].concat()),
+        line => decode_text(line),
+    };
+    file.split(|&byte| byte == b'\n').map(|line| decode_line(line).trim_end().to_owned() + "\n").collect()
 }
 
 /// Someone on Windows writes `private\diary`. A backslash before anything but a pattern's own signs is that.

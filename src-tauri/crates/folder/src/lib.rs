@@ -49,18 +49,26 @@ pub enum Error {
     /// A request that cannot be met as it stands.
     #[error("{0}")]
     Refused(String),
+    #[error("nothing syncs while .roostignore cannot be read, as what it names would leave this device: {0}")]
+    IgnoresUnreadable(String),
     /// The engine must be reopened after this.
     #[error("this folder's records cannot be kept: {0}")]
     Storage(#[source] Box<dyn std::error::Error + Send + Sync>),
+    /// The engine must be reopened on a new [`Store`] after this.
+    #[error("this device's records of the folder were damaged, and are being rebuilt from the hub. No file is deleted")]
+    Damaged,
 }
 
-macro_rules! storage_errors {
-    ($($source:ty),*) => {$(
-        impl From<$source> for Error {
-            fn from(error: $source) -> Self {
-                Self::Storage(error.into())
-            }
-        }
-    )*};
+impl Error {
+    fn storage(error: impl std::error::Error + Send + Sync + 'static) -> Self {
+        if roost_disk::is_damage(&error) { Self::Damaged } else { Self::Storage(error.into()) }
+    }
 }
-storage_errors!(std::io::Error, rusqlite::Error, roost_disk::OpenError, postcard::Error, roost_crypto::Error);
+
+roost_disk::storage_errors!(
+    std::io::Error,
+    rusqlite::Error,
+    roost_disk::OpenError,
+    postcard::Error,
+    roost_crypto::Error
+);

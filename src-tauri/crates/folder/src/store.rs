@@ -15,9 +15,7 @@ use uuid::Uuid;
 
 use crate::record::{About, Body, LogEntry, Mark, Record};
 use crate::trees::{Agreed, Scanned, Version};
-use crate::{Hash, RelPath, Result};
-
-const FORMAT: Format = Format { magic: *b"RstF", steps: &[include_str!("folder-1.sql")] };
+use crate::{Error, Hash, RelPath, Result};
 
 pub struct Store {
     db: Connection,
@@ -35,8 +33,10 @@ pub(crate) struct Logged {
 }
 
 impl Store {
+    pub const FORMAT: Format = Format { magic: *b"RstF", steps: &[include_str!("folder-1.sql")] };
+
     pub fn open(path: &Path, key: &Key) -> Result<Self> {
-        let db = FORMAT.create(path)?;
+        let db = Self::FORMAT.create(path)?;
         db.execute_batch("BEGIN")?;
         Ok(Self {
             db,
@@ -166,6 +166,14 @@ impl Store {
         .map(drop)
     }
 
+    pub(crate) fn holds_deletions(&self) -> Result<bool> {
+        Ok(self.db.query_row("SELECT holds_deletions FROM state", [], |row| row.get(0))?)
+    }
+
+    pub(crate) fn set_holds_deletions(&self, holds: bool) -> Result<()> {
+        self.run("UPDATE state SET holds_deletions = ?", [holds]).map(drop)
+    }
+
     /// Oldest first. `condition` is always this module's own text.
     fn versions(&self, condition: &str, params: impl Params) -> Result<Vec<Logged>> {
         let sql = format!(
@@ -188,6 +196,6 @@ impl Store {
     }
 
     fn unseal<T: DeserializeOwned>(&self, sealed: &[u8]) -> Result<T> {
-        Ok(postcard::from_bytes(&self.sealing.open(b"", sealed)?)?)
+        self.sealing.open(b"", sealed).ok().and_then(|plain| postcard::from_bytes(&plain).ok()).ok_or(Error::Damaged)
     }
 }

@@ -129,10 +129,6 @@ impl<F: FnMut(Eid) -> Result<Entity, StoreError>> Checksummer<F> {
         self.names.insert(id, (entity.uuid(), entity.ident().cloned()));
     }
 
-    pub fn uuid_of(&mut self, id: Eid) -> Result<Option<Uuid>, StoreError> {
-        Ok(self.names_of(id)?.0)
-    }
-
     pub fn finish(self) -> Checksum {
         self.checksum
     }

@@ -30,15 +30,17 @@ impl Text {
         self.0.is_empty()
     }
 
-    pub(crate) fn replace(&self, pattern: &str, replacement: &Text) -> Text {
+    /// `None` once the replacements have used up `room`.
+    pub(crate) fn replace(&self, pattern: &str, replacement: &Text, room: &mut usize) -> Option<Text> {
         let (mut replaced, mut copied) = (Vec::new(), 0);
         for start in memchr::memmem::find_iter(&self.0, pattern) {
+            *room = room.checked_sub(replacement.0.len())?;
             replaced.extend_from_slice(&self.0[copied..start]);
             replaced.extend_from_slice(&replacement.0);
             copied = start + pattern.len();
         }
         replaced.extend_from_slice(&self.0[copied..]);
-        Text(replaced.into())
+        Some(Text(replaced.into()))
     }
 }
 

@@ -123,6 +123,19 @@ impl Value {
         pairs.iter().find(|(candidate, _)| candidate.is_keyword(key)).map(|(_, value)| value)
     }
 
+    /// Roughly the memory that it takes in a datom.
+    pub(crate) fn weight(&self) -> usize {
+        size_of::<(Eid, Self)>()
+            + match self {
+                Self::Text(text) | Self::Opaque(text) => text.as_bytes().len(),
+                Self::Bytes(bytes) => bytes.len(),
+                Self::Vector(items) | Self::List(items) | Self::Set(items) => items.iter().map(Self::weight).sum(),
+                Self::Map(pairs) => pairs.iter().map(|(key, value)| key.weight() + value.weight()).sum(),
+                Self::Tagged(tagged) => tagged.1.weight(),
+                _ => 0,
+            }
+    }
+
     fn type_rank(&self) -> u8 {
         match self {
             Self::Nil => 0,

@@ -45,7 +45,10 @@ pub(crate) fn record(edit: &mut Edit<'_>, graph: Uuid, user: Option<Uuid>, happe
 
 /// Who is in the middle of editing what. An edit only leaves a note here, and so stays one commit.
 #[derive(Clone, Default)]
-pub(crate) struct Bursts(Arc<(Mutex<Editors>, Notify)>);
+pub(crate) struct Bursts {
+    editors: Arc<Mutex<Editors>>,
+    began: Arc<Notify>,
+}
 
 type Editor = (Uuid, Option<Uuid>);
 
@@ -59,20 +62,20 @@ struct Editors {
 impl Bursts {
     pub fn note(&self, graph: Uuid, Author { user, at }: Author) {
         let goes_on = |(first, last): &(Millis, Millis)| at - last < BURST_PAUSE_MS && at - first < BURST_LENGTH_MS;
-        let (mut editors, began) = (self.0.0.lock(), &self.0.1);
+        let mut editors = self.editors.lock();
         if let Some((_, last)) = editors.under_way.get_mut(&(graph, user)).filter(|burst| goes_on(burst)) {
             *last = at;
         } else {
             editors.under_way.retain(|_, burst| goes_on(burst));
             editors.under_way.insert((graph, user), (at, at));
             editors.unrecorded.push((graph, user));
-            began.notify_one();
+            self.began.notify_one();
         }
     }
 }
 
 pub(crate) async fn run(hub: Arc<Hub>) {
-    while hub.stopping.run_until_cancelled(hub.bursts.0.1.notified()).await.is_some() {
+    while hub.stopping.run_until_cancelled(hub.bursts.began.notified()).await.is_some() {
         hub.record_bursts().await;
     }
 }
@@ -106,7 +109,7 @@ impl Hub {
     }
 
     pub(crate) async fn record_bursts(&self) {
-        let begun = std::mem::take(&mut self.bursts.0.0.lock().unrecorded);
+        let begun = std::mem::take(&mut self.bursts.editors.lock().unrecorded);
         let write = self.write(move |edit| {
             for (graph, user) in begun {
                 if graphs::by_id(edit, graph)?.is_some() {

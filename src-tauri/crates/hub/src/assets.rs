@@ -3,16 +3,14 @@
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use bytes::Bytes;
-use futures_util::{Stream, StreamExt};
+use axum::extract::Request;
 use roost_disk::blocking;
 use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
-use tempfile::NamedTempFile;
-use tokio::io::{AsyncWriteExt, BufWriter};
 use uuid::Uuid;
 
 use crate::catalog::{Edit, Queries};
+use crate::http::BodyFile;
 use crate::trash::{self, Discarded};
 use crate::{Error, Grant, Hub, Need, Result};
 
@@ -46,7 +44,7 @@ impl AssetName {
 }
 
 /// Encrypted assets travel as base64, and so get more room.
-pub(crate) fn check_size(grant: &Grant, size: u64) -> Result<()> {
+fn check_size(grant: &Grant, size: u64) -> Result<()> {
     let limit = if grant.graph.is_encrypted { 200 } else { 100 };
     if size > limit << 20 {
         return Err(Error::TooLarge("asset too large", format!("an asset of this graph may have up to {limit} MiB")));
@@ -67,30 +65,28 @@ impl Hub {
         grant: Grant,
         name: AssetName,
         content_type: Option<String>,
-        mut body: impl Stream<Item = Result<Bytes>> + Unpin,
+        request: Request,
     ) -> Result<()> {
         grant.require(Need::Write)?;
-        let scratch = self.layout.scratch();
-        let (file, unfinished) = blocking(move || NamedTempFile::new_in(scratch)).await?.into_parts();
-        let (mut writer, mut size) = (BufWriter::with_capacity(256 << 10, tokio::fs::File::from_std(file)), 0);
-        while let Some(chunk) = body.next().await.transpose()? {
-            size += chunk.len() as u64;
-            check_size(&grant, size)?;
-            writer.write_all(&chunk).await?;
-        }
-        writer.flush().await?;
-
+        let BodyFile { file, path: unfinished, size } =
+            self.receive_file(request, |size| check_size(&grant, size)).await?;
         let (graph, asset) = (grant.graph.id, Asset { name: name.0, file: Uuid::new_v4(), size, content_type });
-        let (file, path) = (writer.into_inner().into_std().await, self.layout.asset(graph, asset.file));
+        let path = self.layout.asset(graph, asset.file);
+        let placed = path.clone();
         blocking(move || {
             // The ETag comes from this time, which the kernel would round to several milliseconds.
             file.set_modified(SystemTime::now())?;
             drop(file);
-            roost_disk::persist(unfinished, &path)
+            roost_disk::persist(unfinished, &placed)
         })
         .await?;
         self.recent_edits.note(graph, self.clock.now());
-        self.write(move |edit| put(edit, grant.renewed(edit, edit.now, Need::Write)?.graph.id, &asset)).await
+        let outcome =
+            self.write(move |edit| put(edit, grant.renewed(edit, edit.now, Need::Write)?.graph.id, &asset)).await;
+        if outcome.as_ref().is_err_and(Error::changed_nothing) {
+            let _ = tokio::fs::remove_file(path).await;
+        }
+        outcome
     }
 
     pub(crate) async fn delete_asset(&self, grant: Grant, name: AssetName) -> Result<()> {

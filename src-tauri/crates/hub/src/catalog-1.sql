@@ -50,6 +50,7 @@ CREATE TABLE invitations (
     code_tries INTEGER NOT NULL DEFAULT 0,
     device BLOB NOT NULL REFERENCES devices, -- the inviter's
     email TEXT NOT NULL,
+    email_key TEXT NOT NULL,
     graph BLOB REFERENCES graphs ON DELETE CASCADE,
     role TEXT NOT NULL, -- JSON
     offer BLOB NOT NULL,

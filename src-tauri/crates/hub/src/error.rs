@@ -62,6 +62,16 @@ impl Error {
         if roost_disk::is_disk_full(&error) { Self::DiskFull } else { Self::Storage(error.into()) }
     }
 
+    /// For an error that came from a graph's file.
+    pub(crate) fn of_graph_file(self) -> Self {
+        if roost_disk::is_damage(&self) { Self::Damaged("SQLite cannot read it") } else { self }
+    }
+
+    /// After any other fault, a commit may yet have happened.
+    pub(crate) fn changed_nothing(&self) -> bool {
+        self.status().is_client_error() || matches!(self, Self::DiskFull)
+    }
+
     pub(crate) fn status(&self) -> StatusCode {
         match self {
             Self::Unauthorized => StatusCode::UNAUTHORIZED,
@@ -95,7 +105,11 @@ impl Error {
             Self::BrokenSnapshot(_) => ("invalid body", Some(self.to_string())),
             Self::NoRoom(_) => ("no room", Some(self.to_string())),
             Self::DiskFull => ("disk full", Some(self.to_string())),
-            Self::Damaged(_) | Self::Storage(_) => {
+            Self::Damaged(_) => {
+                let cure = "this graph's file on the hub is damaged. The hub's owner can restore it from a backup";
+                ("server error", Some(cure.into()))
+            }
+            Self::Storage(_) => {
                 ("server error", Some("the hub could not use its storage; its log has the cause".into()))
             }
         };
@@ -109,16 +123,7 @@ impl IntoResponse for Error {
     }
 }
 
-macro_rules! storage_errors {
-    ($($source:ty),*) => {$(
-        impl From<$source> for Error {
-            fn from(error: $source) -> Self {
-                Self::storage(error)
-            }
-        }
-    )*};
-}
-storage_errors!(rusqlite::Error, rusqlite::types::FromSqlError, roost_disk::OpenError, getrandom::Error);
+roost_disk::storage_errors!(rusqlite::Error, rusqlite::types::FromSqlError, roost_disk::OpenError, getrandom::Error);
 
 /// One of these that had to pass through a reader or writer comes out as it went in.
 impl From<std::io::Error> for Error {

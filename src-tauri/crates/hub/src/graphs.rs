@@ -19,6 +19,7 @@ use crate::store::{self, Author};
 use crate::trash::{self, Discarded};
 use crate::{Caller, Change, Error, Grant, Hub, Need, Result, broadcasts, keys, members};
 
+pub(crate) const DUPLICATE_NAME: &str = "duplicate graph name";
 const MAX_NAME_CHARS: usize = 255;
 /// Logseq refuses to upload under a listed name, so an upload that has gone quiet leaves the list, and later the hub.
 const UNLIST_UNFINISHED_AFTER: Duration = MINUTE.saturating_mul(5);
@@ -115,19 +116,19 @@ impl Hub {
 
     pub async fn create_graph(&self, caller: &Caller, new: NewGraph) -> Result<Uuid> {
         let id = Uuid::new_v4();
-        self.create_graph_from(caller, id, new, self.empty_contents(caller).await?, |_| Ok(())).await.map(|()| id)
+        let (owner, contents) = (caller.user()?.id, self.empty_contents(caller).await?);
+        self.create_graph_from(owner, id, new, contents, |_| Ok(())).await.map(|()| id)
     }
 
     /// `finish` runs in the same commit.
     pub(crate) async fn create_graph_from(
         &self,
-        caller: &Caller,
+        owner: Uuid,
         id: Uuid,
         new: NewGraph,
         contents: TempPath,
         finish: impl FnOnce(&mut Edit<'_>) -> Result<()> + Send + 'static,
     ) -> Result<()> {
-        let owner = caller.user()?.id;
         check_name(&new.graph_name)?;
         let create = move |edit: &mut Edit<'_>, file: Uuid| {
             // Its activity stream will have the same id.
@@ -233,9 +234,9 @@ impl Hub {
         let placed = path.clone();
         blocking(move || roost_disk::persist(contents, &placed)).await?;
         let outcome = self.write(move |edit| adopt(edit, file)).await;
-        // After a storage fault the commit may yet have happened, so only a refusal cleans up.
-        if outcome.as_ref().is_err_and(|error| error.status().is_client_error()) {
-            let _ = blocking(move || store::remove(&path).and_then(|()| std::fs::remove_dir(directory))).await;
+        if outcome.as_ref().is_err_and(Error::changed_nothing) {
+            let _ = blocking(move || roost_disk::remove_database(&path).and_then(|()| std::fs::remove_dir(directory)))
+                .await;
         }
         outcome
     }
@@ -249,7 +250,7 @@ pub(crate) fn by_id(db: &Connection, id: Uuid) -> Result<Option<Graph>> {
 fn claim_name(edit: &mut Edit<'_>, owner: Uuid, name: &str, claimant: Uuid) -> Result<()> {
     let sql = "SELECT * FROM graphs WHERE owner = ? AND name = ? AND id != ? AND deleted_at IS NULL";
     match edit.one(sql, (owner, name, claimant), Graph::from_row)? {
-        Some(holder) if holder.is_ready => Err(Error::Refused("duplicate graph name")),
+        Some(holder) if holder.is_ready => Err(Error::Refused(DUPLICATE_NAME)),
         Some(unfinished) => discard(edit, unfinished.id),
         None => Ok(()),
     }

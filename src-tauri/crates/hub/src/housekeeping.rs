@@ -19,10 +19,13 @@ async fn tidy(hub: &Hub) -> Result<()> {
     hub.uploads.drop_abandoned(&hub.clock).await;
     hub.downloads.forget_expired(&hub.clock);
     hub.reload_certificate().await;
-    // First, as on a full disk these may make room for the rest.
-    hub.sweep_broadcasts().await?;
-    hub.empty_old_trash().await?;
-    hub.save_recent_edits().await?;
-    hub.forget_old_invitations().await?;
-    hub.discard_unfinished_graphs().await
+    // One that fails, as on a full disk, must not keep the others from freeing room.
+    let outcomes = [
+        hub.sweep_broadcasts().await,
+        hub.empty_old_trash().await,
+        hub.save_recent_edits().await,
+        hub.forget_old_invitations().await,
+        hub.discard_unfinished_graphs().await,
+    ];
+    outcomes.into_iter().collect()
 }

@@ -20,7 +20,7 @@ impl Hub {
             edit.execute("UPDATE graphs SET key_epoch = 0 WHERE id = ?", [id])?;
             apply(edit, id, keyring)
         };
-        self.create_graph_from(caller, id, new, self.empty_contents(caller).await?, finish).await
+        self.create_graph_from(caller.user()?.id, id, new, self.empty_contents(caller).await?, finish).await
     }
 
     pub(crate) async fn key_state(&self, grant: &Grant) -> Result<KeyState> {

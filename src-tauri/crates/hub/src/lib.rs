@@ -13,6 +13,7 @@ mod activity;
 mod addresses;
 mod assets;
 mod broadcasts;
+mod bulk;
 mod catalog;
 mod changes;
 mod clock;
@@ -30,7 +31,6 @@ mod logseq;
 mod members;
 mod pages;
 mod peers;
-mod pipeline;
 mod presence;
 mod rate_limit;
 pub mod safekeeping;
@@ -63,7 +63,10 @@ pub use members::Who;
 pub use settings::Settings;
 pub use sign_in::{Request, RequestKind};
 pub use store::Past;
-pub use streams::{Draft, NewStream, OwnedStream, StreamEdit};
+pub use streams::{Draft, ListedKey, NewStream, OwnedStream, StreamEdit};
+
+/// Of the databases that a hub keeps.
+pub const FORMATS: [roost_disk::Format; 2] = [catalog::FORMAT, store::FORMAT];
 
 #[derive(Clone, Default)]
 pub struct Config {
@@ -89,8 +92,8 @@ pub struct Hub {
     code_exchanges: invitations::CodeExchanges,
     sign_in: sign_in::SignIn,
     guesses: rate_limit::RateLimit,
-    safekeeping: safekeeping::State,
-    files: sync::OpenFiles,
+    stalls: safekeeping::Stalls,
+    files: store::OpenFiles,
     recent_edits: graphs::RecentEdits,
     sessions: presence::Sessions,
     bursts: activity::Bursts,
@@ -99,8 +102,7 @@ pub struct Hub {
     courier: live::Courier,
     uploads: uploads::Uploads,
     downloads: downloads::Downloads,
-    /// Bounds the memory that building and importing snapshots take together.
-    bulk_work: Arc<tokio::sync::Semaphore>,
+    bulk_turns: Arc<tokio::sync::Semaphore>,
     stopping: CancellationToken,
     tasks: TaskTracker,
 }
@@ -127,10 +129,10 @@ impl Hub {
             interface: OnceLock::new(),
             code_exchanges: invitations::CodeExchanges::default(),
             sign_in: sign_in::SignIn::default(),
-            safekeeping: safekeeping::State::default(),
+            stalls: safekeeping::Stalls::default(),
             guesses: rate_limit::RateLimit::default(),
             changes: changes::Changes::default(),
-            files: sync::OpenFiles::default(),
+            files: store::OpenFiles::default(),
             recent_edits: graphs::RecentEdits::default(),
             sessions: presence::Sessions::default(),
             bursts: activity::Bursts::default(),
@@ -138,7 +140,7 @@ impl Hub {
             courier: live::Courier::default(),
             uploads: uploads::Uploads::default(),
             downloads: downloads::Downloads::default(),
-            bulk_work: Arc::new(tokio::sync::Semaphore::new(2)),
+            bulk_turns: Arc::new(tokio::sync::Semaphore::new(bulk::AT_ONCE)),
             stopping: CancellationToken::new(),
             tasks: TaskTracker::new(),
         });

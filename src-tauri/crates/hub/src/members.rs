@@ -107,8 +107,7 @@ pub(crate) fn remove(edit: &mut Edit<'_>, graph: Uuid, user: Uuid) -> Result<()>
         activity::record(edit, graph, Some(user), Happening::Left)?;
     }
     // An invitation that they still hold must not let them back in.
-    let sql =
-        "DELETE FROM invitations WHERE graph = ? AND lower(email) = (SELECT lower(email) FROM users WHERE id = ?)";
+    let sql = "DELETE FROM invitations WHERE graph = ? AND email_key = (SELECT email_key FROM users WHERE id = ?)";
     edit.execute(sql, (graph, user))?;
     edit.notify(Change::Graph { graph });
     require_manager(edit, graph)

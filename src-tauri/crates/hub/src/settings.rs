@@ -58,6 +58,13 @@ impl Settings {
         self.logseq_sign_in.then_some(&self.logseq_issuer)
     }
 
+    /// Only what was chosen is stored, so that a later Roost's defaults still reach this hub.
+    fn without_defaults(&self) -> serde_json::Value {
+        let (mut chosen, defaults) = (serde_json::json!(self), serde_json::json!(Self::default()));
+        chosen.as_object_mut().into_iter().for_each(|fields| fields.retain(|name, value| defaults[name] != *value));
+        chosen
+    }
+
     fn check(&self) -> Result<()> {
         let is_loopback = |url: &Url| match url.host() {
             Some(Host::Ipv4(ip)) => ip.is_loopback(),
@@ -104,10 +111,10 @@ impl Hub {
     pub async fn set_settings(&self, settings: Settings) -> Result<()> {
         settings.check()?;
         let settings = Arc::new(settings);
-        let (for_files, stored) = (settings.clone(), settings.clone());
+        let (for_files, chosen) = (settings.clone(), settings.without_defaults());
         let supplied = blocking(move || http::Certificates::read_supplied(&for_files)).await?;
         let sql = "REPLACE INTO settings (name, value) VALUES ('settings', ?)";
-        self.write(move |edit| Ok(edit.execute(sql, [Json(&*stored)])?)).await?;
+        self.write(move |edit| Ok(edit.execute(sql, [Json(chosen)])?)).await?;
         *self.settings.write() = settings;
         self.certificates.set_supplied(supplied);
         self.changes.notify(Change::People);

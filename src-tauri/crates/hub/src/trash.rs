@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use roost_disk::{Json, blocking, remove_if_present};
+use roost_disk::{Json, blocking, remove_database, remove_if_present};
 use roost_protocol::logseq::UserKeys;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -10,7 +10,7 @@ use uuid::Uuid;
 use crate::assets::Asset;
 use crate::catalog::{Edit, Queries};
 use crate::clock::DAY;
-use crate::{Hub, Result, store};
+use crate::{Hub, Result};
 
 pub(crate) const KEPT_FOR: Duration = DAY.saturating_mul(30);
 
@@ -45,7 +45,7 @@ impl Hub {
         let (items, layout) = (self.write(forget).await?, self.layout.clone());
         let remove = move |(graph, Json(item))| match (graph, item) {
             (Some(graph), Discarded::Graph) => remove_if_present(&layout.graph(graph)),
-            (Some(graph), Discarded::Contents { file, .. }) => store::remove(&layout.contents(graph, file)),
+            (Some(graph), Discarded::Contents { file, .. }) => remove_database(&layout.contents(graph, file)),
             (Some(graph), Discarded::Asset(asset)) => remove_if_present(&layout.asset(graph, asset.file)),
             _ => Ok(()),
         };

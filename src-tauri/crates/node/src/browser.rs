@@ -19,7 +19,7 @@ use serde_json::Value;
 use tokio::time::Instant;
 
 use crate::api::Failure;
-use crate::{Error, Node, Result};
+use crate::{Node, Result};
 
 const TICKET_LIFE: Duration = Duration::from_secs(600);
 const SESSION_LIFE: Duration = Duration::from_secs(12 * 3600);
@@ -44,9 +44,7 @@ struct Secrets(Mutex<HashMap<blake3::Hash, Instant>>);
 
 impl Secrets {
     fn issue(&self, life: Duration) -> Result<String> {
-        let mut bytes = [0; 32];
-        getrandom::fill(&mut bytes).map_err(std::io::Error::other).map_err(Error::io("make a secret"))?;
-        let (secret, now, mut all) = (hex::encode(bytes), Instant::now(), self.0.lock());
+        let (secret, now, mut all) = (crate::new_secret()?, Instant::now(), self.0.lock());
         all.retain(|_, end| *end > now);
         all.insert(blake3::hash(secret.as_bytes()), now + life);
         Ok(secret)
@@ -89,10 +87,9 @@ async fn sign_in(State(node): State<Weak<Node>>, headers: HeaderMap) -> Result<S
     access.sessions.issue(SESSION_LIFE).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
 }
 
-/// The first of the path's parts is what the hub's own route matched.
 async fn call(
     session: Session,
-    Path((_, name)): Path<(String, String)>,
+    Path(name): Path<String>,
     Json(arguments): Json<Value>,
 ) -> Json<Result<Value, Failure>> {
     Json(session.node.call_by_name(&name, arguments).await)

@@ -43,18 +43,23 @@ impl DataDir {
         self.0.join("staging")
     }
 
+    /// A backup that is unpacked and whole, and takes the node's place at the next start.
+    pub(crate) fn restored(&self) -> PathBuf {
+        self.0.join("restored")
+    }
+
     pub(crate) fn local_api(&self) -> PathBuf {
         self.0.join("api.json")
     }
 
     /// One spelling of a path that exports or backups may go to.
     pub(crate) fn outside(&self, path: &Path) -> Result<PathBuf> {
-        let problem = if !path.is_absolute() {
-            "is not a full path"
-        } else if resolved(path).starts_with(resolved(&self.0)) {
-            "is inside Roost's data directory. Choose a place outside it"
-        } else {
-            return Ok(resolved(path));
+        let problem = match roost_disk::resolve(path).filter(|_| path.is_absolute()) {
+            None => "is not a full path",
+            Some(path) if roost_disk::resolve(&self.0).is_some_and(|data| path.starts_with(data)) => {
+                "is inside Roost's data directory. Choose a place outside it"
+            }
+            Some(path) => return Ok(path),
         };
         Err(Error::Refused(format!("{} {problem}", path.display())))
     }
@@ -63,11 +68,11 @@ impl DataDir {
         let failed = || Error::io(format!("use {} as the data directory", self.0.display()));
         roost_disk::create_private_dir(&self.0).map_err(failed())?;
         let file = File::options().create(true).truncate(false).write(true).open(self.lock_file()).map_err(failed())?;
-        // A command that is checking for a node holds the lock for an instant.
-        for _ in 0..10 {
+        // A command that is checking for a node holds the lock for an instant, and so does a node that restarts.
+        for _ in 0..50 {
             match file.try_lock() {
                 Ok(()) => {
-                    return roost_disk::remove_if_present(&self.local_api()).map(|()| Lock(file)).map_err(failed());
+                    return self.tidy().map(|()| Lock(file)).map_err(failed());
                 }
                 Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
                 Err(TryLockError::Error(error)) => return Err(failed()(error)),
@@ -84,13 +89,14 @@ impl DataDir {
         }
     }
 
+    /// Clears away what a node that was killed may have left.
+    fn tidy(&self) -> std::io::Result<()> {
+        roost_disk::remove_if_present(&self.local_api())?;
+        roost_disk::remove_if_present(&self.staging())?;
+        crate::backup::install_restored(self)
+    }
+
     fn lock_file(&self) -> PathBuf {
         self.0.join("lock")
     }
-}
-
-/// Without links and dots, as far as it exists.
-fn resolved(path: &Path) -> PathBuf {
-    let resolve = |known: &Path| Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?));
-    path.ancestors().find_map(resolve).unwrap_or(path.into()).components().collect()
 }

@@ -38,7 +38,7 @@ impl Source for Hosted {
         let seen = self.seen.lock().replace((grant.contents_id(), t));
         let since = seen.filter(|(contents, _)| *contents == grant.contents_id());
         let changes = since.map(|(_, t)| graph.changes_since(t)).transpose().map_err(explain)?;
-        look(&graph, changes.as_deref())
+        look(&graph, t, changes.as_deref())
     }
 
     fn asset(&self, name: &str) -> Result<Option<File>> {

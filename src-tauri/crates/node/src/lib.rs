@@ -16,7 +16,7 @@ mod process;
 mod work;
 
 use std::net::SocketAddr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use roost_client::{Client, Nearby, PasswordFor};
 use roost_hub::Hub;
@@ -27,7 +27,7 @@ use tokio_util::task::TaskTracker;
 pub use data_dir::DataDir;
 pub use error::{Error, Result};
 pub use options::{DataOption, ServeOptions};
-pub use process::{password_from_environment, start_logging, termination};
+pub use process::{password_from_environment, set_up_process, termination};
 pub use roost_client::Password;
 pub use roost_folder::decode_text;
 
@@ -39,6 +39,8 @@ pub struct Node {
     client_config: roost_client::Config,
     /// Empty while its keys are locked. The hub needs none, and runs meanwhile.
     client: OnceCell<Arc<Client>>,
+    /// Why the client cannot start, if no password would help.
+    vault_damage: OnceLock<String>,
     backups: backup::Backups,
     work: work::Board,
     browser_access: browser::Access,
@@ -74,7 +76,7 @@ impl Node {
             changed: broadcast::Sender::new(64),
         };
         let (client, stopping, tasks) = (OnceCell::new(), CancellationToken::new(), TaskTracker::new());
-        let (backups, work) = (backup::Backups::default(), work::Board::new(client_config.changed.clone()));
+        let (backups, work) = (backup::Backups::default(), work::Board::default());
         let node = Arc::new(Self {
             data,
             options,
@@ -86,6 +88,7 @@ impl Node {
             work,
             stopping,
             tasks,
+            vault_damage: OnceLock::new(),
             browser_access: browser::Access::default(),
             window_requests: broadcast::Sender::new(4),
             _lock: lock,
@@ -97,10 +100,17 @@ impl Node {
             Err(error @ Error::Client(roost_client::Error::PasswordNeeded(_))) => {
                 tracing::warn!("only hosting: {error}")
             }
+            Err(error) if roost_disk::is_damage(&error) => {
+                tracing::error!("only hosting: {error}");
+                node.vault_damage.get_or_init(|| error.to_string());
+            }
             Err(error) => return node.stop().await.and(Err(error)),
             Ok(()) => {}
         }
-        local::serve(&node).await?;
+        if let Err(error) = local::serve(&node).await {
+            let _ = node.stop().await;
+            return Err(error);
+        }
         node.hub.mount_interface(browser::routes(&node));
         node.tasks.spawn(backup::keep_schedule(node.clone()));
         tracing::info!("Roost {} started on {address}", env!("CARGO_PKG_VERSION"));
@@ -151,6 +161,10 @@ impl Node {
         client.start(own, is_enrolled, enrol).await?;
         Ok(client)
     }
+}
+
+fn new_secret() -> Result<String> {
+    Ok(hex::encode(roost_crypto::random::<32>().map_err(roost_client::Error::from)?))
 }
 
 fn computer_name() -> String {

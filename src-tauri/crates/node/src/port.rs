@@ -13,8 +13,15 @@ const DEFAULT_PORT: u16 = 8787;
 /// Without an address: every interface, over IPv6 too where the system has it.
 pub(crate) fn listen(address: Option<SocketAddr>) -> Result<TcpListener> {
     let shown = address.unwrap_or((Ipv4Addr::UNSPECIFIED, DEFAULT_PORT).into());
+    // Elsewhere, binding every interface succeeds beside a program that has loopback, and that would get the tokens.
+    let is_shadowed = || {
+        !cfg!(target_os = "linux")
+            && bind((Ipv4Addr::LOCALHOST, DEFAULT_PORT).into())
+                .is_err_and(|error| error.kind() == io::ErrorKind::AddrInUse)
+    };
     let bound = match address {
         Some(address) => bind(address),
+        None if is_shadowed() => Err(io::ErrorKind::AddrInUse.into()),
         None => bind((Ipv6Addr::UNSPECIFIED, DEFAULT_PORT).into())
             .or_else(|error| if error.kind() == io::ErrorKind::AddrInUse { Err(error) } else { bind(shown) }),
     };

@@ -10,11 +10,35 @@ use tracing_subscriber::util::SubscriberInitExt;
 use crate::{DataDir, Password};
 
 const KEPT_LOG_FILES: usize = 7;
+/// The most that macOS grants.
+#[cfg(unix)]
+const MAX_OPEN_FILES: u64 = 10_240;
+
+pub fn set_up_process(data: &DataDir) {
+    start_logging(data);
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |fault| {
+        // Only the place, as the message may quote a note.
+        tracing::error!("a fault at {}", fault.location().map(ToString::to_string).unwrap_or_default());
+        print(fault);
+    }));
+    #[cfg(unix)]
+    allow_many_open_files();
+}
+
+/// Each connection is an open file, and a process starts with room for only 1,024, or 256 on macOS.
+#[cfg(unix)]
+fn allow_many_open_files() {
+    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+    let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
+    let wanted = maximum.unwrap_or(u64::MAX).min(MAX_OPEN_FILES);
+    let _ = setrlimit(Resource::Nofile, Rlimit { current: current.map(|current| current.max(wanted)), maximum });
+}
 
 /// Logs to standard error and to a file a day. `ROOST_LOG` sets the level.
 ///
 /// Only Roost's own lines are let through: those of libraries may quote URLs, and tokens travel in URLs.
-pub fn start_logging(data: &DataDir) {
+fn start_logging(data: &DataDir) {
     let level = std::env::var("ROOST_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(Level::INFO);
     let files = roost_disk::create_private_dir(&data.logs()).ok().and_then(|()| {
         Builder::new()

@@ -43,6 +43,11 @@ pub fn folder_operation(epoch: u32) -> String {
     format!("roost-folder/{epoch}")
 }
 
+/// The reverse of [`folder_operation`].
+pub fn folder_epoch(operation: &str) -> Option<u32> {
+    operation.strip_prefix("roost-folder/")?.parse().ok()
+}
+
 /// What the hub pushes down a device's socket.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "kebab-case")]

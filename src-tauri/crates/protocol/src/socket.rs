@@ -42,6 +42,8 @@ impl Request {
             since: Option<&'a RawValue>,
             editing_block_uuid: Option<&'a RawValue>,
             provenance: Option<&'a RawValue>,
+            t_before: Option<&'a RawValue>,
+            txs: Option<&'a RawValue>,
         }
         if !json.trim_start().starts_with('{') {
             return Err(serde_json::Error::custom("expected an object"));
@@ -53,7 +55,10 @@ impl Request {
                 since: fields.since.map_or(Ok(0), |since| serde_json::from_str(since.get()))?,
                 provenance: fields.provenance.is_some_and(|flag| flag.get() == "true"),
             },
-            "tx/batch" => Self::Batch(serde_json::from_str(json)?),
+            "tx/batch" => Self::Batch(Batch {
+                t_before: serde_json::from_str(fields.t_before.map_or("null", RawValue::get))?,
+                txs: Transactions::parse(fields.txs.map_or("null", RawValue::get))?,
+            }),
             "presence" => Self::Presence {
                 editing_block_uuid: serde_json::from_str(fields.editing_block_uuid.map_or("null", RawValue::get))?,
             },
@@ -80,15 +85,20 @@ pub enum Transactions {
     Merged(Text),
 }
 
-impl<'de> Deserialize<'de> for Transactions {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let json = <&RawValue>::deserialize(deserializer)?.get();
-        let parsed = match json.strip_prefix('[').map(str::trim_start) {
+impl Transactions {
+    fn parse(json: &str) -> serde_json::Result<Self> {
+        match json.strip_prefix('[').map(str::trim_start) {
             Some(items) if items.starts_with('"') => serde_json::from_str(json).map(Self::Parts),
             Some(_) => serde_json::from_str(json).map(Self::Entries),
             None => serde_json::from_str(json).map(Self::Merged),
-        };
-        parsed.map_err(|_| D::Error::custom("`txs` must be an array of {tx, tx-id, outliner-op}"))
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Transactions {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::parse(<&RawValue>::deserialize(deserializer)?.get())
+            .map_err(|_| D::Error::custom("`txs` must be an array of {tx, tx-id, outliner-op}"))
     }
 }
 

@@ -12,8 +12,17 @@ pub enum Purpose {
 
 const TO_BUILD: &[&str] =
     &["build-essential", "pkg-config", "libwebkit2gtk-4.1-dev", "libayatana-appindicator3-dev", "librsvg2-dev"];
-const TO_TEST: &[&str] =
-    &["webkit2gtk-driver", "xvfb", "fonts-dejavu-core", "iproute2", "mount", "procps", "chromium", "chromium-driver"];
+const TO_TEST: &[&str] = &[
+    "webkit2gtk-driver",
+    "xvfb",
+    "fonts-dejavu-core",
+    "iproute2",
+    "nftables",
+    "mount",
+    "procps",
+    "chromium",
+    "chromium-driver",
+];
 const ON_FEDORA: &[&str] = &["gcc", "webkit2gtk4.1-devel", "libappindicator-gtk3-devel", "librsvg2-devel"];
 const ON_ARCH: &[&str] = &["base-devel", "webkit2gtk-4.1", "libappindicator-gtk3", "librsvg"];
 

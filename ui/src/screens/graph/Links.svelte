@@ -46,7 +46,7 @@
             {#if share.problem}<Notice tone="warn">{asSentence(share.problem)}</Notice>{/if}
             {#if share.contents?.["left-out"].length}<Notice tone="warn">Left out: {share.contents["left-out"].slice(0, 5).join("; ")}</Notice>{/if}
           </div>
-          {#if share["qr-code"]}<Qr svg={share["qr-code"]} size={124} />{/if}
+          {#if share.link}<Qr text={share.link} size={124} />{/if}
         </div>
       {/each}
     {/snippet}

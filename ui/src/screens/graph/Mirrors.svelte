@@ -12,7 +12,7 @@
 
   let { graph, credentials }: { graph: string; credentials: Credentials | null } = $props();
   const mirrors = live(() => call("ListMirrors", {}), newsOf(() => graph));
-  const stateOf = ({ state }: MirrorView): string => (state.state === "stopped" ? asSentence(state.reason) : state.state === "current" ? "Mirror, up to date" : "Mirror, starting");
+  const stateOf = (mirror: MirrorView): string => (mirror.state === "stopped" ? asSentence(mirror.reason) : mirror.state === "current" ? "Mirror, up to date" : "Mirror, starting");
 
   async function write(how: "ExportGraph" | "AddMirror"): Promise<void> {
     const directory = await pickFolder("Choose an empty folder");

@@ -13,7 +13,7 @@
     block: () => undefined,
     file(target) {
       const load = async (): Promise<string> => {
-        const asset = await library.embedded(target, note);
+        const asset = await library.embedded(target);
         if (!asset) throw new Error("no such asset");
         return library.picture(asset);
       };

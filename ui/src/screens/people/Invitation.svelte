@@ -1,13 +1,13 @@
 <script lang="ts">
   import { generalNews, live } from "../../api/live.svelte";
   import { call } from "../../api/node";
-  import type { InvitationView } from "../../api/types";
+  import type { Invitation as Made } from "../../api/types";
   import Copy from "../../components/Copy.svelte";
   import Qr from "../../components/Qr.svelte";
   import Status from "../../components/Status.svelte";
   import When from "../../components/When.svelte";
 
-  let { invitation, hubId, close }: { invitation: InvitationView; hubId?: string; close: () => void } = $props();
+  let { invitation, hubId, close }: { invitation: Made; hubId?: string; close: () => void } = $props();
   const open = live(() => call("ListInvitations", {}));
   const hubs = live(() => call("ListHubs", {}), generalNews);
   const hub = $derived(hubs.value?.find((hub) => (hubId ? hub["hub-id"] === hubId : hub.own)));
@@ -20,7 +20,7 @@
       <p class="quiet">On the other computer, choose <b>Join a nearby hub</b>{#if hub}, pick <b>{hub.name}</b> ({hub.addresses[0]}){/if} and type:</p>
       <p class="code">{invitation.code}</p>
     </div>
-    <Qr svg={invitation.qr} />
+    <Qr text={invitation.invite} />
   </div>
   <div class="stack tight">
     <Copy text={invitation.invite} label="Invitation link" />

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { generalNews, live } from "../../api/live.svelte";
   import { call } from "../../api/node";
-  import type { GraphView, InvitationView, Role } from "../../api/types";
+  import type { GraphView, Invitation as Made, Role } from "../../api/types";
   import Dialog from "../../components/Dialog.svelte";
   import Form from "../../components/Form.svelte";
   import { act } from "../../state/actions";
@@ -17,7 +17,7 @@
   let isForMe = $state(false);
   let email = $state("");
   let role: Role = $state("member");
-  let invitation: InvitationView | undefined = $state();
+  let invitation: Made | undefined = $state();
   const isKnown = $derived(!isForMe && addable.some((person) => person.email === email.trim()));
 
   async function invite(): Promise<void> {

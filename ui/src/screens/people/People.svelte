@@ -21,10 +21,10 @@
   const joined = $derived(hubs.value?.filter(({ own }) => !own) ?? []);
   let isInviting = $state(false);
 
-  function stateOf({ link, problem }: HubView): string {
+  function stateOf({ connection, problem }: HubView): string {
     if (problem) return asSentence(problem);
-    if (link.state === "offline") return `Offline: ${link.reason}`;
-    return link.state === "connected" ? `Connected at ${link.address}` : link.state === "revoked" ? "This computer was revoked there" : "Connecting…";
+    if (connection.state === "offline") return `Offline: ${connection.reason}`;
+    return connection.state === "connected" ? `Connected at ${connection.address}` : connection.state === "revoked" ? "This computer was revoked there" : "Connecting…";
   }
 
   function leave(hub: HubView): Promise<unknown> {

@@ -22,15 +22,15 @@
     if (await ask({ title: "Set a new password", fields: [{ label: "Recovery code" }, NEW], confirm: "Set it", run })) tell("Your password has changed.");
   }
 
-  const makeCode = (): Promise<void> => askPassword("password", async (password) => (code = (await act("MakeRecoveryCode", { password }))["recovery-code"]));
-  const create = (): Promise<void> => askPassword("new-password", (password) => act("UnlockKeys", { password }));
+  const makeCode = (): Promise<unknown> => askPassword("password", async (password) => (code = (await act("MakeRecoveryCode", { password }))["recovery-code"]));
+  const create = (): Promise<unknown> => askPassword("new-password", (password) => act("UnlockKeys", { password }));
 </script>
 
 <Loaded from={keys}>
   {#snippet children({ fingerprint, ...kept })}
     <ul class="card rows">
       {#if fingerprint}
-        <Row title="Password" text="It protects your keys, on every device and in backups."><Action label="Change password" run={change}>Change</Action></Row>
+        <Row title="Password" text="It protects your keys, on every device."><Action label="Change password" run={change}>Change</Action></Row>
         <Row title="Recovery code" text={kept["has-recovery-code"] ? "You have one. A new one replaces it." : "You have none. Without it, a forgotten password cannot be replaced."}>
           <Action run={makeCode}>Make a code</Action>
         </Row>

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { type Matters, live } from "../../api/live.svelte";
   import { call } from "../../api/node";
-  import type { KeyPermission, OwnedStream } from "../../api/types";
+  import type { OwnedStream } from "../../api/types";
   import Action from "../../components/Action.svelte";
   import Loaded from "../../components/Loaded.svelte";
   import Row from "../../components/Row.svelte";
@@ -9,15 +9,14 @@
   import { act } from "../../state/actions";
   import { count } from "../../state/format";
   import { ask } from "../../state/prompts.svelte";
-  import Secret from "./Secret.svelte";
+  import StreamKeys from "./StreamKeys.svelte";
 
   const matters: Matters = (event) => event.about !== "graph";
   const streams = live(() => call("ListStreams", {}), matters);
   const webhooks = live(() => call("ListWebhooks", {}), matters);
-  let key: string | undefined = $state();
+  let keysOf: OwnedStream | undefined = $state();
 
   const create = (): Promise<unknown> => ask({ title: "New stream", fields: [{ label: "Name" }], confirm: "Create", run: ([name = ""]) => act("CreateStream", { name, public: false }) });
-  const addKey = async ({ id }: OwnedStream, permission: KeyPermission): Promise<unknown> => (key = (await act("AddStreamKey", { stream: id, permission })).key);
 
   function remove({ id, name, messages }: OwnedStream): Promise<unknown> {
     const text = `Its ${count(messages, "message")} and its keys are gone for good.`;
@@ -33,8 +32,7 @@
         {#each all as stream (stream.id)}
           <Row title={stream.name}>
             {#snippet text()}{stream.public ? "Public" : "Private"} · {count(stream.messages, "message")} · {count(stream.keys, "key")}<br /><code>{stream.id}</code>{/snippet}
-            <Action look="plain" run={() => addKey(stream, "read")}>Read key</Action>
-            <Action look="plain" run={() => addKey(stream, "write")}>Write key</Action>
+            <Action look="plain" label="Keys of {stream.name}" run={() => (keysOf = stream)}>Keys…</Action>
             <Action look="danger" label="Delete {stream.name}" run={() => remove(stream)}>Delete</Action>
           </Row>
         {/each}
@@ -56,4 +54,4 @@
   </Loaded>
 </Section>
 
-{#if key}<Secret title="Stream key" text="Give it to the program that uses the stream." secret={key} close={() => (key = undefined)} />{/if}
+{#if keysOf}<StreamKeys stream={keysOf} close={() => (keysOf = undefined)} />{/if}

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { generalNews, live, never } from "../../api/live.svelte";
+  import { generalNews, live } from "../../api/live.svelte";
   import { call } from "../../api/node";
   import Action from "../../components/Action.svelte";
   import Copy from "../../components/Copy.svelte";
@@ -15,7 +15,6 @@
   let { urls, graphs, back }: { urls: string[]; graphs: Graph[]; back: () => void } = $props();
   let chosen = $state(0);
   const url = $derived(urls[chosen] ?? "");
-  const qr = live(() => call("DrawQrCode", { text: url }), never);
   const settings = live(() => call("GetSettings", {}), generalNews);
   const hosted = $derived(graphs.filter((graph) => graph.kind === "logseq" && graph["hosted-here"]));
   const connected = $derived(hosted.find(({ members }) => members.some(({ online }) => online)));
@@ -43,7 +42,7 @@
         </select>
       {/if}
     </div>
-    {#if qr.value}<Qr svg={qr.value} size={116} />{/if}
+    <Qr text={url} size={116} />
   </div>
   {#if settings.value?.["logseq-sign-in"] === false}
     <Notice tone="warn">

@@ -27,7 +27,8 @@
   }
 
   async function join({ invite }: Joined): Promise<void> {
-    const joined = await act("Join", { invite });
+    // Another device of a person takes that person's keys, so none must be made first.
+    const joined = await act("Join", { invite }, (password) => call("Join", { invite, password }));
     tell(`You have joined ${joined["hub-name"]}.${joined["awaits-key"] ? ` The key arrives when ${joined["invited-by"]} is next online.` : ""}`);
     if (joined["graph-id"]) openGraph(joined["graph-id"]);
     else go({ screen: "graphs" });

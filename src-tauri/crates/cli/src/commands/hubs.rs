@@ -1,16 +1,12 @@
-use std::io::IsTerminal;
-
 use anyhow::Result;
-use qrcode::render::unicode::Dense1x2;
-use qrcode::{EcLevel, QrCode};
 use roost_node::api::{
-    HubView, InvitationView, Invite, Join, Joined, LeaveHub, Link, ListHubs, ListInvitations, ListNearby,
+    Connection, HubView, Invitation, Invite, Join, Joined, LeaveHub, ListHubs, ListInvitations, ListNearby,
     PreviewInvitation, WithdrawInvitation,
 };
 use roost_node::local::Client;
 use roost_protocol::Role;
 
-use crate::output::{Output, moment, spinner};
+use crate::output::{Output, moment, qr_code, spinner};
 use crate::password::{self, call_with_keys};
 
 #[derive(clap::Args)]
@@ -45,17 +41,12 @@ impl InviteOptions {
     }
 }
 
-pub fn show_invitation(out: Output, view: &InvitationView) -> Result<()> {
-    out.show(&view.invitation, |invitation| {
-        let picture = QrCode::with_error_correction_level(&invitation.invite, EcLevel::L)
-            .ok()
-            .filter(|_| std::io::stdout().is_terminal());
-        let picture =
-            picture.map(|code| code.render().dark_color(Dense1x2::Light).light_color(Dense1x2::Dark).build() + "\n");
+pub fn show_invitation(out: Output, invitation: &Invitation) -> Result<()> {
+    out.show(invitation, |invitation| {
         format!(
             "{}An invitation for {}, good for one use until {}. On their computer:\n\n  roost join '{}'\n\n\
              or, on this network and while this Roost is running:\n\n  roost join {}",
-            picture.unwrap_or_default(),
+            qr_code(&invitation.invite),
             invitation.email,
             moment(invitation.expires_at),
             invitation.invite,
@@ -76,7 +67,7 @@ impl InvitationCommand {
     pub async fn run(self, node: &Client, out: Output) -> Result<()> {
         match self {
             Self::List => out.table(
-                &node.call(ListInvitations {}).await?.into_iter().map(|view| view.invitation).collect::<Vec<_>>(),
+                &node.call(ListInvitations {}).await?,
                 ["E-MAIL", "CODE", "UNTIL", "ID"],
                 |open| [open.email.clone(), open.code.clone(), moment(open.expires_at), open.id.to_string()],
                 "No open invitations.",
@@ -154,12 +145,12 @@ impl HubCommand {
 }
 
 pub fn hub_state(hub: &HubView) -> String {
-    let link = match &hub.link {
+    let link = match &hub.connection {
         _ if hub.own => "this node's own".into(),
-        Link::Connecting => "connecting".into(),
-        Link::Connected { address } => format!("connected at {address}"),
-        Link::Offline { reason } => format!("offline: {reason}"),
-        Link::Revoked => "this device was revoked; it takes a new invitation to join again".into(),
+        Connection::Connecting => "connecting".into(),
+        Connection::Connected { address } => format!("connected at {address}"),
+        Connection::Offline { reason } => format!("offline: {reason}"),
+        Connection::Revoked => "this device was revoked; it takes a new invitation to join again".into(),
     };
     hub.problem.as_ref().map_or(link.clone(), |problem| format!("{link}. {problem}"))
 }

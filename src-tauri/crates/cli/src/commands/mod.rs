@@ -8,6 +8,7 @@ mod safekeeping;
 mod sharing;
 
 use anyhow::Result;
+use clap::CommandFactory;
 use roost_node::local::Client;
 use roost_node::{DataDir, ServeOptions};
 
@@ -25,6 +26,8 @@ pub enum Command {
     Safekeeping(safekeeping::Command),
     #[command(flatten)]
     Sharing(sharing::Command),
+    /// Print the script that teaches a shell to complete these commands
+    Completions { shell: clap_complete::Shell },
 }
 
 /// The commands for a node that is already running.
@@ -78,6 +81,11 @@ impl Command {
             Self::Folders(command) => command.run(data, out).await,
             Self::Safekeeping(command) => command.run(data, out).await,
             Self::Sharing(command) => command.run(data, out).await,
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut crate::Arguments::command(), "roost", &mut script);
+                out.show(&String::from_utf8(script)?, String::clone)
+            }
             Self::Remote(command) => command.run(&Client::connect(data)?, out).await,
         }
     }

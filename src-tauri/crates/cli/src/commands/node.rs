@@ -9,7 +9,7 @@ use crate::output::{Output, spinner, table};
 
 pub async fn serve(data: DataDir, options: ServeOptions) -> Result<()> {
     let termination = roost_node::termination()?;
-    roost_node::start_logging(&data);
+    roost_node::set_up_process(&data);
     let node = {
         let password = roost_node::password_from_environment();
         let _spinner = password.is_some().then(|| spinner("Making or unlocking the keys"));

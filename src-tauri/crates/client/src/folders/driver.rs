@@ -19,8 +19,10 @@ use super::transfers::Worker;
 use super::watcher::Watcher;
 use super::{Folder, FolderState, Status};
 use crate::hubs::Session;
-use crate::{Client, Error, Hub, Link, Result};
+use crate::{Client, Connection, Error, Hub, Result};
 
+/// The extension of a store that was given up.
+pub(super) const DAMAGED: &str = "damaged";
 const RETRY: Duration = Duration::from_secs(2);
 const RETRY_WHEN_STOPPED: Duration = Duration::from_secs(60);
 /// An unplugged drive gives no event, so its marker is looked at this often.
@@ -34,6 +36,8 @@ pub(super) struct Driver {
     folder: Arc<Folder>,
     watcher: Watcher,
     is_watching: bool,
+    /// A turn that is cut short has lost hints and jobs, and only a new engine finds them again.
+    is_mid_turn: bool,
     jobs: JoinSet<(Job, io::Result<Finished>)>,
     finished: Vec<(Job, io::Result<Finished>)>,
     stop_jobs: CancellationToken,
@@ -54,6 +58,7 @@ impl Driver {
             folder,
             watcher,
             is_watching: false,
+            is_mid_turn: false,
             jobs,
             finished,
             stop_jobs,
@@ -71,8 +76,13 @@ impl Driver {
             let (mut states, check) =
                 (hub.as_ref().map(|hub| hub.watch_state()), self.folder.checks_wanted.load(Ordering::SeqCst));
             let Err(error) = self.attempt(hub.as_deref()).await;
-            if matches!(error, Error::Folder(roost_folder::Error::Storage(_) | roost_folder::Error::Absent(_))) {
+            use roost_folder::Error::{Absent, Damaged, Storage};
+            if std::mem::take(&mut self.is_mid_turn) || matches!(error, Error::Folder(Storage(_) | Absent(_) | Damaged))
+            {
                 self.close().await;
+            }
+            if matches!(error, Error::Folder(Damaged)) {
+                self.set_store_aside().await;
             }
             let state = self.state_after(error);
             let retry_at =
@@ -80,7 +90,9 @@ impl Driver {
             self.status.checks_done = self.status.checks_done.max(check);
             self.publish(state.clone());
             if state == FolderState::Paused {
-                std::mem::replace(&mut self.stop_jobs, self.folder.unlinked.child_token()).cancel();
+                self.cancel_jobs();
+                // A watched drive cannot be ejected on Windows.
+                (self.watcher, self.is_watching) = (Watcher::default(), false);
                 self.folder.wake.notified().await;
                 self.scan_all_at = Instant::now();
                 continue;
@@ -94,18 +106,17 @@ impl Driver {
 
     fn state_after(&self, error: Error) -> FolderState {
         let reason = error.to_string();
+        use roost_folder::Error::{Absent, Damaged, IgnoresUnreadable, Storage, UnknownKey};
         let passes = matches!(
             error,
             Error::NoKeyYet
                 | Error::HubBehind
-                | Error::Folder(roost_folder::Error::UnknownKey | roost_folder::Error::Storage(_))
+                | Error::WrongCertificate(_)
+                | Error::Folder(UnknownKey | Storage(_) | Absent(_) | Damaged | IgnoresUnreadable(_))
         );
-        let is_absent = matches!(error, Error::Folder(roost_folder::Error::Absent(_)));
         match () {
             () if self.folder.linked.lock().is_paused => FolderState::Paused,
-            () if passes || is_absent || error.is_passing() || matches!(error, Error::WrongCertificate(_)) => {
-                FolderState::Waiting { reason }
-            }
+            () if passes || error.is_passing() => FolderState::Waiting { reason },
             () => FolderState::Stopped { reason },
         }
     }
@@ -117,7 +128,7 @@ impl Driver {
             Error::Unfit("this device has left the folder's hub. Join it again, or unlink the folder".into())
         })?;
         let is_asked_to_sync = self.status.checks_done != self.folder.status.borrow().checks_done;
-        if hub.link() == Link::Connecting || is_asked_to_sync {
+        if hub.connection() == Connection::Connecting || is_asked_to_sync {
             hub.remote().await?;
         }
         let session = hub.present_session()?;
@@ -157,7 +168,7 @@ impl Driver {
                     Verdict::Refused(why) => {
                         let before = std::mem::replace(&mut known, self.configure(hub).await?);
                         if (before.key_revision, before.role) == (known.key_revision, known.role) {
-                            return Err(Error::Offline(format!("the hub did not take the changes: {why}")));
+                            return Err(Error::ChangesRefused(why));
                         }
                     }
                 }
@@ -206,7 +217,9 @@ impl Driver {
             .ok_or(Error::Unfit(gone.into()))?;
         let settings =
             self.settings(self.client.tend_keyring(hub, graph.id).await?.keys()?, graph.role != Role::Viewer);
-        self.epoch = settings.keys.epoch();
+        if std::mem::replace(&mut self.epoch, settings.keys.epoch()) != self.epoch {
+            self.cancel_jobs();
+        }
         self.folder.linked.lock().graph_name.clone_from(&graph.name);
         let configure = |engine: &mut Engine<RealDisk>| {
             engine.configure(settings);
@@ -244,18 +257,33 @@ impl Driver {
     }
 
     async fn close(&mut self) {
-        std::mem::replace(&mut self.stop_jobs, self.folder.unlinked.child_token()).cancel();
+        self.cancel_jobs();
         self.jobs.detach_all();
         (self.finished, self.wake_at) = (Vec::new(), None);
         let mut slot = self.folder.engine.clone().lock_owned().await;
         blocking(move || *slot = None).await;
     }
 
+    /// All that it held is in the log or on the disk, so the folder is then simply linked anew.
+    async fn set_store_aside(&self) {
+        let store = self.client.store_path(self.folder.linked.lock().id);
+        let set_aside =
+            move || std::fs::rename(&store, store.with_extension(DAMAGED)).and(roost_disk::remove_database(&store));
+        if let Err(error) = blocking(set_aside).await {
+            tracing::warn!("cannot replace the damaged records of graph {}: {error}", self.folder.graph());
+        }
+    }
+
+    fn cancel_jobs(&mut self) {
+        std::mem::replace(&mut self.stop_jobs, self.folder.unlinked.child_token()).cancel();
+    }
+
     /// One step of the engine, with all that has come in for it. Without a session it only looks.
     async fn turn(&mut self, online: Option<(&Session, u64)>) -> Result<Option<Outgoing>> {
         if self.folder.linked.lock().is_paused {
-            return Err(Error::Unfit("the folder is paused".into()));
+            return Err(Error::Paused);
         }
+        self.is_mid_turn = true;
         let (hints, now) = (self.watcher.take(), Instant::now());
         let check = online.map_or_else(|| self.folder.checks_wanted.load(Ordering::SeqCst), |(_, check)| check);
         let must_rewatch = !self.is_watching || hints.are_incomplete;
@@ -280,8 +308,9 @@ impl Driver {
                 engine.take_jobs().into_iter().map(|job| (job, engine.disk().clone(), engine.keys().clone())).collect();
             Ok((outgoing, jobs, engine.summary(), engine.revision(), engine.wake_at()))
         };
-        let (outgoing, jobs, wake_at);
-        (outgoing, jobs, self.status.summary, self.status.revision, wake_at) = self.folder.work(step).await?;
+        let (stepped, outgoing, jobs, wake_at);
+        (stepped, self.is_mid_turn) = (self.folder.work(step).await, false);
+        (outgoing, jobs, self.status.summary, self.status.revision, wake_at) = stepped?;
         (self.status.checks_done, self.wake_at) = (check, wake_at.map(|tick| began + Duration::from_millis(tick + 1)));
         for (job, disk, keys) in jobs {
             let (session, stop) = (online.map(|(session, _)| session.clone()), self.stop_jobs.clone());

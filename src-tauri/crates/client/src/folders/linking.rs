@@ -8,7 +8,7 @@ use roost_folder::RealDisk;
 use roost_protocol::peer::{GraphKind, GraphState};
 use uuid::Uuid;
 
-use super::driver::Driver;
+use super::driver::{DAMAGED, Driver};
 use super::{Folder, Linked};
 use crate::{Client, Error, Hub, Result};
 
@@ -51,7 +51,7 @@ impl Client {
     ) -> Result<Arc<Folder>> {
         if graph.kind != GraphKind::Folder {
             return Err(Error::Unfit(format!(
-                "{:?} is a Logseq graph. `roost export` or `roost mirror` writes it as files",
+                "{:?} is a Logseq graph. Export or mirror it to get it as files",
                 graph.name
             )));
         }
@@ -102,9 +102,7 @@ impl Client {
         blocking(move || {
             *engine = None;
             let _ = RealDisk::unmark(&path, id);
-            ["sqlite-wal", "sqlite-shm", "sqlite"]
-                .iter()
-                .try_for_each(|end| roost_disk::remove_if_present(&store.with_extension(end)))
+            roost_disk::remove_if_present(&store.with_extension(DAMAGED)).and(roost_disk::remove_database(&store))
         })
         .await?;
         self.announce(Some(graph));
@@ -156,18 +154,13 @@ impl Client {
     }
 }
 
-/// Without links, also where its end does not exist yet.
 async fn resolve(path: PathBuf) -> Result<PathBuf> {
-    let resolve = move || {
-        let existing = path.ancestors().find(|above| above.exists()).unwrap_or(&path);
-        let rest = path.strip_prefix(existing).ok().filter(|rest| !rest.iter().any(|name| name == ".."));
-        let resolved =
-            dunce::canonicalize(existing).ok().filter(|existing| path.is_absolute() && existing.is_dir()).zip(rest);
-        resolved
-            .map(|(existing, rest)| existing.iter().chain(rest).collect())
-            .ok_or(Error::Unfit(format!("{} is not a folder", path.display())))
-    };
-    blocking(resolve).await
+    let is_folder = |path: &PathBuf| path.ancestors().find(|above| above.exists()).is_some_and(Path::is_dir);
+    blocking(move || {
+        let resolved = roost_disk::resolve(&path).filter(|resolved| path.is_absolute() && is_folder(resolved));
+        resolved.ok_or(Error::Unfit(format!("{} is not a folder", path.display())))
+    })
+    .await
 }
 
 async fn mark(path: &Path, link: Uuid) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use roost_folder::{LogEntry, Outgoing};
-use roost_protocol::peer::folder_operation;
+use roost_protocol::peer::{folder_epoch, folder_operation};
 use roost_protocol::socket::{Batch, Entry, Reason, Rejected, Reply, Request, Transactions};
 use uuid::Uuid;
 
@@ -11,6 +11,8 @@ use crate::remote::{Remote, Socket};
 use crate::{Error, Result};
 
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(180);
+/// A large entry on a slow link is quiet until it has all arrived.
+const QUIET: Duration = Duration::from_secs(90);
 
 pub(super) struct LogSocket {
     socket: Socket,
@@ -29,7 +31,7 @@ pub(super) enum Verdict {
 
 impl LogSocket {
     pub async fn open(remote: &Remote, graph: Uuid) -> Result<Self> {
-        Ok(Self { socket: remote.socket(&format!("/sync/{graph}")).await?, head: 0, editing: None })
+        Ok(Self { socket: remote.socket(&format!("/sync/{graph}"), QUIET).await?, head: 0, editing: None })
     }
 
     pub async fn refresh_head(&mut self) -> Result<()> {
@@ -44,10 +46,9 @@ impl LogSocket {
         if txs.is_empty() {
             self.head = head.t.min(since);
         }
-        let epoch = |operation: Option<String>| operation?.rsplit('/').next()?.parse().ok();
         let entry = |entry: roost_protocol::socket::LogEntry| LogEntry {
             t: entry.t,
-            epoch: epoch(entry.outliner_op).unwrap_or(0),
+            epoch: entry.outliner_op.as_deref().and_then(folder_epoch).unwrap_or(0),
             tx: entry.tx,
             at: entry.at.unwrap_or(0),
             author: entry.author,
@@ -81,7 +82,7 @@ impl LogSocket {
 
     /// Waits until the log has grown. Safe to cancel.
     pub async fn news(&mut self) -> Result<()> {
-        while !matches!(self.receive().await?, Some(Reply::Changed { .. })) {}
+        while !matches!(self.receive().await?, Reply::Changed { .. }) {}
         Ok(())
     }
 
@@ -90,10 +91,8 @@ impl LogSocket {
         let answer = async {
             loop {
                 match self.receive().await? {
-                    None
-                    | Some(Reply::Changed { .. } | Reply::OnlineUsers { .. } | Reply::Presence { .. } | Reply::Pong) => {
-                    }
-                    Some(answer) => return Ok(answer),
+                    Reply::Changed { .. } | Reply::OnlineUsers { .. } | Reply::Presence { .. } | Reply::Pong => {}
+                    answer => return Ok(answer),
                 }
             }
         };
@@ -102,11 +101,11 @@ impl LogSocket {
             .unwrap_or(Err(Error::Unreachable("it stopped answering".into())))
     }
 
-    async fn receive(&mut self) -> Result<Option<Reply>> {
+    async fn receive(&mut self) -> Result<Reply> {
         let reply = self.socket.receive().await?;
         self.head = self.head.max(match &reply {
-            Some(Reply::Hello(head) | Reply::Accepted(head) | Reply::Pulled { head, .. }) => head.t,
-            Some(Reply::Changed { t } | Reply::Rejected(Rejected { t: Some(t), .. })) => *t,
+            Reply::Hello(head) | Reply::Accepted(head) | Reply::Pulled { head, .. } => head.t,
+            Reply::Changed { t } | Reply::Rejected(Rejected { t: Some(t), .. }) => *t,
             _ => 0,
         });
         Ok(reply)

@@ -19,8 +19,6 @@ use tokio_util::sync::CancellationToken;
 use ts_rs::TS;
 use uuid::Uuid;
 
-pub use dunce::canonicalize as canonical;
-
 use crate::vault::Document;
 use crate::{Error, Result};
 

@@ -59,7 +59,7 @@ impl HubAssets<'_> {
         let exchange = async {
             let response =
                 remote.fetch(remote.request(method, &format!("/assets/{}/{name}", self.graph)).body(body)).await?;
-            response.bytes().await.map_err(|error| remote.failure(&error))
+            remote.body(response, chunks::MAX_SEALED_BYTES).await
         };
         match self
             .worker
@@ -67,7 +67,7 @@ impl HubAssets<'_> {
             .block_on(self.worker.stop.run_until_cancelled(ended.run_until_cancelled(exchange)))
             .flatten()
         {
-            Some(Ok(bytes)) => Ok(Some(bytes.into())),
+            Some(Ok(bytes)) => Ok(Some(bytes)),
             Some(Err(Error::Refused { status: 404, .. })) => Ok(None),
             Some(Err(error)) => Err(io::Error::other(error.to_string())),
             None => Err(io::ErrorKind::Interrupted.into()),

@@ -6,18 +6,16 @@ use std::time::Duration;
 
 use reqwest::Method;
 use roost_protocol::peer::{Push, State, Tokens};
-use tokio::time::{Instant, timeout};
+use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
-use super::{Account, Hub, Link, Session};
-use crate::remote::{Remote, Socket};
+use super::{Account, Connection, Hub, Session};
+use crate::remote::Remote;
 use crate::{Client, Error, Result};
 
 const FIRST_RETRY: Duration = Duration::from_millis(200);
 const SLOWEST_RETRY: Duration = Duration::from_secs(10);
 const RETRY_WHEN_REVOKED: Duration = Duration::from_secs(300);
-/// After this much quiet the hub is pinged, and after as much again it is taken for gone. A hub that changed its
-/// address, or a laptop that slept, gives no other sign.
 const QUIET: Duration = Duration::from_secs(6);
 const MAX_ADDRESSES: usize = 12;
 
@@ -32,11 +30,14 @@ impl Client {
                 tracing::info!("lost {}: {error}", hub.name());
                 pause = if began.elapsed() > SLOWEST_RETRY { FIRST_RETRY } else { pause };
             }
-            let link =
-                if let Error::Revoked = error { Link::Revoked } else { Link::Offline { reason: error.to_string() } };
-            let wait = if link == Link::Revoked { RETRY_WHEN_REVOKED } else { pause };
+            let connection = if let Error::Revoked = error {
+                Connection::Revoked
+            } else {
+                Connection::Offline { reason: error.to_string() }
+            };
+            let wait = if connection == Connection::Revoked { RETRY_WHEN_REVOKED } else { pause };
             hub.online.lock().clear();
-            if hub.link.send_replace((link.clone(), None)).0 != link {
+            if hub.connection.send_replace((connection.clone(), None)).0 != connection {
                 self.announce(None);
             }
             // Spread out, so that a hub that comes back is not met by all its peers at once.
@@ -60,9 +61,9 @@ impl Client {
         let session = Session { remote: remote.with_token(&tokens.id_token), ended: CancellationToken::new() };
         let _end_on_return = session.ended.clone().drop_guard();
 
-        let mut socket = session.remote.socket("/roost/v1/state/socket").await?;
+        let mut socket = session.remote.socket("/roost/v1/state/socket", QUIET).await?;
         loop {
-            match next_push(&mut socket).await? {
+            match socket.receive().await? {
                 Push::State(state) => self.take_state(hub, &session, *state).await?,
                 Push::Online { graph, online } => {
                     hub.online.lock().insert(graph, online);
@@ -101,24 +102,14 @@ impl Client {
         }
         hub.state.send_replace(Some(Arc::new(state)));
         if !hub.is_connected() {
-            hub.link.send_replace((Link::Connected { address: session.remote.address.clone() }, Some(session.clone())));
+            hub.connection.send_replace((
+                Connection::Connected { address: session.remote.address.clone() },
+                Some(session.clone()),
+            ));
         }
         hub.wake();
         self.announce(None);
         Ok(())
-    }
-}
-
-async fn next_push(socket: &mut Socket) -> Result<Push> {
-    let mut was_pinged = false;
-    loop {
-        match timeout(QUIET, socket.receive()).await {
-            Ok(Ok(Some(push))) => return Ok(push),
-            Ok(Ok(None)) => was_pinged = false,
-            Ok(Err(error)) => return Err(error),
-            Err(_) if was_pinged => return Err(Error::Unreachable("it stopped answering".into())),
-            Err(_) => was_pinged = socket.ping().await.map(|()| true)?,
-        }
     }
 }
 

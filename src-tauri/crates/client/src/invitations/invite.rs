@@ -56,12 +56,12 @@ impl Client {
         }
         let (email, inviter_key) =
             (email.trim().to_owned(), self.identity_on(hub).ok().map(|identity| identity.keys.public_key));
-        let offer = Offer { email: email.clone(), inviter_email: hub.email(), inviter_key, graph: offered };
-        let link = InviteLink {
-            hub: hub.id().into(),
-            secret: Key::generate()?,
-            addresses: hub.state().await?.addresses.clone(),
-        };
+        let (state, mut origins) = (hub.state().await?, Vec::new());
+        for graph in state.graphs.iter().filter(|_| email.eq_ignore_ascii_case(&hub.email())) {
+            origins.extend(self.keyring(hub, graph.id)?.origin.map(|origin| (graph.id, origin)));
+        }
+        let offer = Offer { email: email.clone(), inviter_email: hub.email(), inviter_key, graph: offered, origins };
+        let link = InviteLink { hub: hub.id().into(), secret: Key::generate()?, addresses: state.addresses.clone() };
         let (id, graph_id, life_seconds) = (Uuid::new_v4(), graph.map(|graph| graph.id), life.as_secs());
         let expires_at = crate::now().saturating_add(life.as_millis().try_into().unwrap_or(Millis::MAX));
         for _ in 0..20 {

@@ -14,7 +14,7 @@ use super::{Answer, Note, Offer};
 use crate::hubs::Account;
 use crate::identity::{self, Identity};
 use crate::remote::{Pinned, Remote};
-use crate::{Client, Error, Hub, Link, Nearby, Password, PasswordFor, Result, Trust};
+use crate::{Client, Connection, Error, Hub, Nearby, Password, PasswordFor, Result, Trust};
 
 /// How long announcements get to arrive when a node has only just started.
 const WAIT_FOR_NEARBY: Duration = Duration::from_secs(4);
@@ -60,22 +60,24 @@ impl Client {
         let opened = self.open_invitation(invitation, at).await?;
         let mut known = self.hub(&opened.link.hub);
         if let Some(hub) = &known {
-            self.connect(Account {
-                addresses: [vec![opened.remote.address.clone()], hub.addresses()].concat(),
-                ..hub.account()
-            })
-            .await?;
+            // This device's secret goes to whatever address is kept, so an invitation's word is not enough for one.
+            let proven = opened.remote.is_pinned().then(|| opened.remote.address.clone());
+            let addresses = proven.into_iter().chain(hub.addresses()).collect();
+            self.connect(Account { addresses, ..hub.account() }).await?;
             let _ = hub.state().await;
         }
-        known.take_if(|hub| hub.link() == Link::Revoked);
+        known.take_if(|hub| hub.connection() == Connection::Revoked);
         let hub = match known {
             Some(hub) => self.accept_as_member(&hub, &opened).await.map(|()| hub)?,
             None => self.enrol(&opened, password).await?,
         };
 
-        let (mut summary, Offer { inviter_email, inviter_key, graph, .. }) = (opened.summary(), opened.offer);
+        let (mut summary, Offer { inviter_email, inviter_key, graph, origins, .. }) = (opened.summary(), opened.offer);
         if let Some(key) = inviter_key {
             self.pin(&hub, &inviter_email, &PublicKey::parse(&key)?, Trust::Invitation).await?;
+        }
+        for (graph, origin) in origins {
+            self.expect_origin(&hub, graph, origin).await?;
         }
         hub.state().await?;
         if let Some((graph, proof)) = graph.and_then(|graph| graph.key_proof.clone().map(|proof| (graph, proof))) {
@@ -127,15 +129,10 @@ impl Client {
         found.retain(is_meant);
         match &found[..] {
             [only] => Ok(only.addresses.clone()),
-            [] => Err(Error::WhichHub(
-                "no such hub is to be seen on this network. Give its address with --hub HOST:PORT, or use the link"
-                    .into(),
+            [] => Err(Error::NoHubNearby),
+            several => Err(Error::SeveralHubsNearby(
+                several.iter().map(|hub| format!("{} ({})", hub.name, hub.addresses.join(", "))).collect(),
             )),
-            several => {
-                let listed: Vec<_> =
-                    several.iter().map(|hub| format!("{} ({})", hub.name, hub.addresses.join(", "))).collect();
-                Err(Error::WhichHub(format!("say with --hub which of these the code is for: {}", listed.join("; "))))
-            }
         }
     }
 

@@ -42,7 +42,7 @@ impl InviteLink {
             .and_then(|version| version.parse::<u32>().ok())
             .is_some_and(|version| version > 1)
         {
-            return Err(Error::WhichHub("this invitation is from a newer Roost. Update this one".into()));
+            return Err(Error::Newer("invitation"));
         }
         let all = |name: &'static str| {
             url.query_pairs().filter(move |(key, _)| key == name).map(|(_, value)| value.into_owned())

@@ -26,6 +26,8 @@ struct Offer {
     /// A node that only hosts has none.
     inviter_key: Option<String>,
     graph: Option<OfferedGraph>,
+    /// For a further device of the inviter's own: how the keyring of each of their folder graphs began.
+    origins: Vec<(Uuid, String)>,
 }
 
 #[derive(Serialize, Deserialize)]

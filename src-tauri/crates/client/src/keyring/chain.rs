@@ -9,7 +9,7 @@ use roost_protocol::peer::{Blob, KeyState, Signed};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use crate::identity::verify_card;
+use crate::card::verify_card;
 use crate::{Error, Result};
 
 const FORMAT: u32 = 1;

@@ -55,10 +55,6 @@ impl Keyring {
     }
 }
 
-fn name(hub: &Hub, graph: Uuid) -> String {
-    format!("{}/{graph}", hub.id())
-}
-
 fn path(graph: Uuid) -> String {
     format!("/roost/v1/graphs/{graph}/keys")
 }
@@ -72,7 +68,7 @@ impl Client {
     pub async fn trust_graph(&self, hub: &Hub, graph: Uuid) -> Result<()> {
         let turn = hub.key_work.lock().await;
         self.vault
-            .put(&name(hub, graph), &Keyring { origin: self.keyring(hub, graph)?.origin, ..Keyring::default() })
+            .put(&hub.vault_name(graph), &Keyring { origin: self.keyring(hub, graph)?.origin, ..Keyring::default() })
             .await?;
         drop(turn);
         hub.wake();
@@ -80,7 +76,7 @@ impl Client {
     }
 
     pub(crate) fn keyring(&self, hub: &Hub, graph: Uuid) -> Result<Keyring> {
-        Ok(self.vault.get(&name(hub, graph))?.unwrap_or_default())
+        Ok(self.vault.get(&hub.vault_name(graph))?.unwrap_or_default())
     }
 
     /// Notes what an invitation says the graph's keyring began with.
@@ -88,11 +84,15 @@ impl Client {
         let _turn = hub.key_work.lock().await;
         match self.keyring(hub, graph)? {
             Keyring { origin: Some(known), .. } if known == origin => Ok(()),
-            _ => self.vault.put(&name(hub, graph), &Keyring { origin: Some(origin), ..Keyring::default() }).await,
+            // Taking it would have a linked folder sent again, under a key of the inviter's choosing.
+            Keyring { origin: Some(_), .. } => {
+                Err(Error::Tampered("the invitation names other keys than this graph has on this device".into()))
+            }
+            _ => self.vault.put(&hub.vault_name(graph), &Keyring { origin: Some(origin), ..Keyring::default() }).await,
         }
     }
 
-    pub async fn create_folder_graph(&self, hub: &Hub, graph_name: &str) -> Result<Uuid> {
+    pub(crate) async fn create_folder_graph(&self, hub: &Hub, graph_name: &str) -> Result<Uuid> {
         self.publish_own_keys(hub).await?;
         let (graph, key, account, public_key) =
             (Uuid::new_v4(), Key::generate()?, hub.account(), self.identity_on(hub)?.keys.public_key);
@@ -117,7 +117,7 @@ impl Client {
             )
             .await?;
         self.vault
-            .put(&name(hub, graph), &Keyring { origin: Some(chain::hash(&signed)), ..Keyring::default() })
+            .put(&hub.vault_name(graph), &Keyring { origin: Some(chain::hash(&signed)), ..Keyring::default() })
             .await?;
         Ok(graph)
     }
@@ -176,7 +176,7 @@ impl Client {
                 chain::all_keys(&keyring.versions, key)?.iter().map(|key| Blob(key.expose().to_vec())).collect();
         }
         (keyring.origin, keyring.is_rotation_pending) = (origin, newest.clone().drop_the_departed(state));
-        self.vault.put(&name(hub, graph), &keyring).await?;
+        self.vault.put(&hub.vault_name(graph), &keyring).await?;
         self.announce(Some(graph));
         Ok(keyring)
     }

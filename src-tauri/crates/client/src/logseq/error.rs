@@ -39,7 +39,7 @@ impl Error {
 /// For what knows only the client's errors.
 impl From<Error> for crate::Error {
     fn from(error: Error) -> Self {
-        if let Error::Client(error) = error { error } else { Self::Offline(error.to_string()) }
+        if let Error::Client(error) = error { error } else { Self::Logseq(error.into()) }
     }
 }
 

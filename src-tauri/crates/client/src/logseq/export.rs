@@ -44,7 +44,11 @@ impl Export {
 
     /// Brings the folder in line with the graph. After the first time, it looks only at what changed.
     pub fn update(&mut self, progress: Progress<'_>) -> Result<Exported> {
-        self.notebook.clone().follow(|notes, changes| self.write(notes, changes, progress))
+        self.notebook.clone().follow(|notes, t, changes| {
+            self.folder.begin(t);
+            let report = self.write(notes, changes, progress)?;
+            self.folder.end(t).map(|()| report)
+        })
     }
 
     fn write(&mut self, notes: Notes<'_>, changes: Option<&[Change]>, progress: Progress<'_>) -> Result<Exported> {
@@ -62,7 +66,7 @@ impl Export {
         };
         if index.is_blank() && !self.folder.is_empty() {
             // These files may be the last readable copy.
-            let cure = "Upload it again, or bring its contents back with `roost trash restore`";
+            let cure = "Upload it again, or bring its contents back from the trash";
             return Err(Error::Refused(format!(
                 "the graph is empty, as after a reset, so its files were left as they are. {cure}"
             )));

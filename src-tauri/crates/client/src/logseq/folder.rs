@@ -7,9 +7,11 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
-use super::ledger::Ledger;
+use super::ledger::{DIRECTORIES, Ledger};
 use super::{Error, Exported, Result};
 
+/// How the name of a file that is being written begins and ends.
+const UNFINISHED: (&str, &str) = (".roost-", ".tmp");
 const KEPT_ASIDE: &str = "kept-aside";
 /// Marks the file that stands in for one whose name a file of the user's has.
 const BESIDE: &str = " (from Logseq)";
@@ -17,12 +19,30 @@ const BESIDE: &str = " (from Logseq)";
 pub(super) struct Folder {
     pub root: PathBuf,
     ledger: Ledger,
+    /// The graph went back, as by a restore, so the files here may be the only copy of what it lost.
+    is_ahead: bool,
 }
 
 impl Folder {
     pub fn open(root: &Path, graph: Uuid) -> Result<Self> {
         roost_disk::create_private_dir(root).map_err(Error::writing(root))?;
-        Ok(Self { root: root.into(), ledger: Ledger::open(root, graph)? })
+        let ledger = Ledger::open(root, graph)?;
+        // One that a crash left holds decrypted text, and would outlive its page.
+        let files = DIRECTORIES.iter().flat_map(|name| fs::read_dir(root.join(name))).flatten().flatten();
+        let is_unfinished = |name: &str| name.starts_with(UNFINISHED.0) && name.ends_with(UNFINISHED.1);
+        files
+            .filter(|file| is_unfinished(&file.file_name().to_string_lossy()))
+            .for_each(|file| drop(fs::remove_file(file.path())));
+        Ok(Self { root: root.into(), ledger, is_ahead: false })
+    }
+
+    /// Before the files are brought in line with the graph at `t`.
+    pub fn begin(&mut self, t: u64) {
+        self.is_ahead = t < self.ledger.t();
+    }
+
+    pub fn end(&mut self, t: u64) -> Result<()> {
+        self.ledger.note_t(t).map_err(Error::writing(&self.root))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -64,7 +84,8 @@ impl Folder {
         if !directory.is_dir() {
             fs::create_dir(&directory)?;
         }
-        let mut unfinished = tempfile::Builder::new().prefix(".roost-").suffix(".tmp").tempfile_in(directory)?;
+        let mut unfinished =
+            tempfile::Builder::new().prefix(UNFINISHED.0).suffix(UNFINISHED.1).tempfile_in(directory)?;
         let hash = copy_and_hash(content, &mut unfinished)?;
         for (candidate, is_beside) in [(path.into(), false), (beside(path), true)] {
             let (held, file) = (self.hash_of(&candidate)?, self.root.join(&candidate));
@@ -75,16 +96,16 @@ impl Folder {
             let is_replaceable = match (&held, ours) {
                 (Some(held), _) if *held == hash => return Ok(hash),
                 (Some(_), None) => continue,
-                (Some(held), Some(ours)) if ours.contains(held) => true,
+                (Some(held), Some(ours)) if ours.contains(held) && !self.is_ahead => true,
                 (Some(_), Some(_)) => self.keep_aside(&candidate, report).map(|()| false)?,
                 (None, _) => false,
             };
             self.ledger.note(&candidate, Some(&hash))?;
             if is_replaceable {
-                unfinished.persist(file)?
+                unfinished.persist(file)?;
             } else {
-                unfinished.persist_noclobber(file)?
-            };
+                roost_disk::persist_new(unfinished, &file)?;
+            }
             report.written += 1;
             if !is_beside && self.ledger.hashes(&beside(path)).is_some() {
                 self.remove(&beside(path), report)?;
@@ -99,7 +120,7 @@ impl Folder {
 
     fn remove(&mut self, path: &str, report: &mut Exported) -> io::Result<()> {
         match self.hash_of(path)? {
-            Some(held) if self.ledger.hashes(path).is_some_and(|ours| ours.contains(&held)) => {
+            Some(held) if !self.is_ahead && self.ledger.hashes(path).is_some_and(|ours| ours.contains(&held)) => {
                 fs::remove_file(self.root.join(path))?;
                 report.removed += 1;
             }

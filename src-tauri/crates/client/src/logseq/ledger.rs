@@ -1,7 +1,8 @@
 //! Which files of a folder Roost wrote, and with what contents.
 //!
 //! It is a file of JSON lines in that folder: a header, then `[path, hash]` before each write and `[path, null]` after
-//! each removal. A crash between line and write leaves the old contents, so the last two hashes both count as Roost's.
+//! each removal, and the graph's `t` after each round. A crash between line and write leaves the old contents, so the
+//! last two hashes both count as Roost's.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -14,6 +15,7 @@ use uuid::Uuid;
 
 use super::{Error, Result};
 
+pub(super) const DIRECTORIES: [&str; 3] = ["pages", "journals", "assets"];
 const NAME: &str = ".roost-export";
 const FORMAT: u32 = 1;
 const SPARE_LINES: usize = 1000;
@@ -21,12 +23,15 @@ const SPARE_LINES: usize = 1000;
 #[derive(Serialize, Deserialize)]
 struct Header {
     format: u32,
-    graph: Option<Uuid>,
+    /// Of any type, so that a newer format is still known by its number.
+    #[serde(default)]
+    graph: serde_json::Value,
 }
 
 pub(super) struct Ledger {
     path: PathBuf,
     graph: Uuid,
+    t: u64,
     /// By path, newest first.
     hashes: BTreeMap<String, [String; 2]>,
     /// With the number of lines added since it was last rewritten.
@@ -35,7 +40,7 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub fn open(folder: &Path, graph: Uuid) -> Result<Self> {
-        let mut ledger = Self { path: folder.join(NAME), graph, hashes: BTreeMap::new(), appending: None };
+        let mut ledger = Self { path: folder.join(NAME), graph, t: 0, hashes: BTreeMap::new(), appending: None };
         let stored = match std::fs::read(&ledger.path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(ledger),
             stored => stored.map_err(Error::writing(&ledger.path))?,
@@ -43,9 +48,12 @@ impl Ledger {
         let mut lines = stored.split(|&byte| byte == b'\n');
         let problem = match lines.next().and_then(|line| serde_json::from_slice::<Header>(line).ok()) {
             Some(header) if header.format > FORMAT => "was exported to by a newer Roost. Update Roost",
-            Some(header) if header.graph != Some(graph) => "holds the export of another graph. Choose another folder",
+            Some(header) if header.graph != graph.to_string() => {
+                "holds the export of another graph. Choose another folder"
+            }
             None => "has a damaged .roost-export. Delete that file, or choose another folder",
             Some(_) => {
+                ledger.t = lines.clone().rev().find_map(|line| serde_json::from_slice(line).ok()).unwrap_or(0);
                 // A line that a crash cut short announced a write that never came.
                 let entries = lines.filter_map(|line| serde_json::from_slice::<(String, Option<String>)>(line).ok());
                 entries.filter(|(path, _)| is_exported(path)).for_each(|(path, hash)| ledger.remember(path, hash));
@@ -63,7 +71,22 @@ impl Ledger {
         self.hashes.get(path)
     }
 
+    /// The point of the graph's log that the files were last brought in line with.
+    pub fn t(&self) -> u64 {
+        self.t
+    }
+
+    pub fn note_t(&mut self, t: u64) -> io::Result<()> {
+        if std::mem::replace(&mut self.t, t) == t { Ok(()) } else { self.append(json!(t)) }
+    }
+
     pub fn note(&mut self, path: &str, hash: Option<&str>) -> io::Result<()> {
+        self.append(json!([path, hash]))?;
+        self.remember(path.into(), hash.map(String::from));
+        Ok(())
+    }
+
+    fn append(&mut self, line: serde_json::Value) -> io::Result<()> {
         let (mut file, added) = match self.appending.take() {
             Some((file, added)) if added < SPARE_LINES + self.hashes.len() => (file, added),
             stale => {
@@ -71,9 +94,8 @@ impl Ledger {
                 (self.rewrite()?, 0)
             }
         };
-        file.write_all(format!("{}\n", json!([path, hash])).as_bytes())?;
+        file.write_all(format!("{line}\n").as_bytes())?;
         self.appending = Some((file, added + 1));
-        self.remember(path.into(), hash.map(String::from));
         Ok(())
     }
 
@@ -86,7 +108,7 @@ impl Ledger {
     }
 
     fn rewrite(&self) -> io::Result<File> {
-        let mut text = format!("{}\n", json!(Header { format: FORMAT, graph: Some(self.graph) }));
+        let mut text = format!("{}\n{}\n", json!(Header { format: FORMAT, graph: json!(self.graph) }), self.t);
         for (path, hashes) in &self.hashes {
             text.extend(
                 hashes.iter().rev().filter(|hash| !hash.is_empty()).map(|hash| format!("{}\n", json!([path, hash]))),
@@ -100,8 +122,6 @@ impl Ledger {
 /// The folder may be shared, so its ledger is not trusted to name files elsewhere.
 fn is_exported(path: &str) -> bool {
     path.split_once('/').is_some_and(|(directory, name)| {
-        ["pages", "journals", "assets"].contains(&directory)
-            && !name.starts_with('.')
-            && !name.contains(['/', '\\', ':'])
+        DIRECTORIES.contains(&directory) && !name.starts_with('.') && !name.contains(['/', '\\', ':'])
     })
 }

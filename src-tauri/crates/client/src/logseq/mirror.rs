@@ -62,6 +62,7 @@ pub struct MirrorView {
     pub directory: PathBuf,
     pub graph_id: Uuid,
     pub graph_name: String,
+    #[serde(flatten)]
     pub state: MirrorState,
     pub updated_at: Option<Millis>,
     /// The latest since the node started.

@@ -30,8 +30,8 @@ pub use server::{Server, unlock_graph_key};
 
 use crate::{Client, Hub};
 
-/// Is shown a graph, and what changed in it since it was last shown, if that is known.
-pub type Look<'a> = &'a mut dyn FnMut(&dyn Lookup, Option<&[Change]>) -> Result<()>;
+/// Is shown a graph, its `t`, and what changed in it since it was last shown, if that is known.
+pub type Look<'a> = &'a mut dyn FnMut(&dyn Lookup, u64, Option<&[Change]>) -> Result<()>;
 
 pub trait Source: Send + Sync {
     /// Blocks.

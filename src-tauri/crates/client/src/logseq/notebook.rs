@@ -47,7 +47,7 @@ impl Notebook {
 
     /// Shows the graph as it is now.
     pub fn read<T>(&self, look: impl FnOnce(&Reading<'_>) -> Result<T>) -> Result<T> {
-        self.follow(|notes, _| look(&Reading { notes, index: Index::of(notes)? }))
+        self.follow(|notes, _, _| look(&Reading { notes, index: Index::of(notes)? }))
     }
 
     /// Waits until there is something new to read. After an error, open the notebook again.
@@ -86,11 +86,11 @@ impl Notebook {
         Ok(Text::from_wtf8(&stored).as_ref().and_then(reveal))
     }
 
-    pub(super) fn follow<T>(&self, look: impl FnOnce(Notes<'_>, Option<&[Change]>) -> Result<T>) -> Result<T> {
+    pub(super) fn follow<T>(&self, look: impl FnOnce(Notes<'_>, u64, Option<&[Change]>) -> Result<T>) -> Result<T> {
         let title = |entity: &Entity| self.title(entity).map_err(StoreError::from);
         let (mut look, mut outcome) = (Some(look), None);
-        self.source.read(&mut |graph, changes| {
-            outcome = look.take().map(|look| look(Notes { graph, title: &title }, changes)).transpose()?;
+        self.source.read(&mut |graph, t, changes| {
+            outcome = look.take().map(|look| look(Notes { graph, title: &title }, t, changes)).transpose()?;
             Ok(())
         })?;
         outcome.ok_or(Error::Gone)

@@ -15,7 +15,7 @@ use roost_crypto::{Key, KeyPair};
 use roost_disk::blocking;
 use roost_graph::tx::Change;
 use roost_protocol::logseq::{GraphList, ListedGraph, SnapshotOffer, UserKeys, WrappedGraphKey};
-use roost_protocol::socket::{Head, LogEntry, Reply, Request};
+use roost_protocol::socket::{Head, LogEntry, Reply};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use tokio::runtime::Handle;
@@ -28,7 +28,6 @@ use crate::{Password, PasswordFor};
 
 /// Beyond any log, so that a pull gives the head alone.
 const FAR_AHEAD: u64 = 1 << 52;
-/// After this much quiet the server is pinged, and after as much again it is taken for gone.
 const QUIET: Duration = Duration::from_secs(30);
 
 #[derive(Clone)]
@@ -141,7 +140,7 @@ impl Followed {
         }
         let mut response = self.runtime.block_on(self.remote.fetch(self.remote.request(Method::GET, path)))?;
         let mut file = tempfile::tempfile()?;
-        while let Some(chunk) = self.runtime.block_on(response.chunk()).map_err(|error| self.remote.failure(&error))? {
+        while let Some(chunk) = self.runtime.block_on(self.remote.chunk(&mut response))? {
             file.write_all(&chunk)?;
         }
         file.rewind()?;
@@ -177,22 +176,16 @@ impl Followed {
         let socket = match &mut *held {
             Some(socket) => socket,
             None => {
-                let mut socket = self.remote.socket(&format!("/sync/{}", self.graph)).await?;
+                let mut socket = self.remote.socket(&format!("/sync/{}", self.graph), QUIET).await?;
                 socket.send(&serde_json::json!({ "type": "hello", "client": "Roost" })).await?;
                 held.insert(socket)
             }
         };
-        let mut was_pinged = false;
         loop {
-            match tokio::time::timeout(QUIET, socket.receive()).await {
-                Ok(Ok(Some(Reply::Hello(Head { t, .. }) | Reply::Changed { t })))
-                    if t != self.t.load(Ordering::Relaxed) =>
-                {
-                    return Ok(());
-                }
-                Ok(reply) => was_pinged = reply.map(|_| false)?,
-                Err(_) if was_pinged => return Err(crate::Error::Unreachable("it stopped answering".into())),
-                Err(_) => was_pinged = socket.send(&Request::Ping).await.map(|()| true)?,
+            if let Reply::Hello(Head { t, .. }) | Reply::Changed { t } = socket.receive().await?
+                && t != self.t.load(Ordering::Relaxed)
+            {
+                return Ok(());
             }
         }
     }
@@ -212,7 +205,8 @@ impl Source for Followed {
             (None, None) => (self.load()?, None),
         };
         self.t.store(replica.t, Ordering::Relaxed);
-        look(held.insert(replica), changes.as_deref())
+        let replica = held.insert(replica);
+        look(replica, replica.t, changes.as_deref())
     }
 
     fn asset(&self, name: &str) -> Result<Option<File>> {

@@ -6,6 +6,7 @@ mod tls;
 use std::sync::Arc;
 use std::time::Duration;
 
+use bytes::Bytes;
 use futures_util::stream::{FuturesUnordered, StreamExt};
 use reqwest::{ClientBuilder, Method, RequestBuilder, Response};
 use roost_protocol::ErrorBody;
@@ -19,6 +20,11 @@ use crate::{Error, Result};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
 const SILENCE_TIMEOUT: Duration = Duration::from_secs(60);
+/// A request has this long in addition for each KiB of its body.
+const SLOWEST_KIB: Duration = Duration::from_millis(250);
+const MAX_REFUSAL_BYTES: usize = 64 << 10;
+/// A pull over HTTP is not paged.
+const MAX_JSON_BYTES: usize = 512 << 20;
 /// Each further address gets its turn this much later, so that the likeliest usually is the only one tried.
 const STAGGER: Duration = Duration::from_millis(200);
 
@@ -44,6 +50,11 @@ impl Remote {
         )
     }
 
+    /// Whether what answers has shown the hub's own certificate.
+    pub fn is_pinned(&self) -> bool {
+        !self.address.starts_with("https://")
+    }
+
     /// Any server of Logseq's protocol.
     pub fn server(url: &str) -> Result<Self> {
         let builder = reqwest::Client::builder();
@@ -62,10 +73,7 @@ impl Remote {
     }
 
     fn new(address: &str, base: String, builder: ClientBuilder) -> Result<Self> {
-        let builder = builder
-            .connect_timeout(CONNECT_TIMEOUT)
-            .read_timeout(SILENCE_TIMEOUT)
-            .redirect(reqwest::redirect::Policy::none());
+        let builder = builder.connect_timeout(CONNECT_TIMEOUT).redirect(reqwest::redirect::Policy::none());
         let http = builder
             .http1_only()
             .pool_idle_timeout(Duration::from_secs(30))
@@ -79,7 +87,9 @@ impl Remote {
         let probe = async |turn: u32, address: &String| {
             tokio::time::sleep(STAGGER * turn).await;
             let remote = Self::hub(address, pinned.clone())?;
-            remote.fetch(remote.request(Method::GET, "/health").timeout(CONNECT_TIMEOUT * 2)).await?.bytes().await.ok();
+            let health = remote.fetch(remote.request(Method::GET, "/health").timeout(CONNECT_TIMEOUT * 2)).await?;
+            // Read to its end, so that the connection can be used again.
+            let _ = remote.body(health, MAX_REFUSAL_BYTES).await;
             Ok(remote)
         };
         let mut probes = FuturesUnordered::new();
@@ -107,18 +117,37 @@ impl Remote {
 
     /// The response, unless it is a refusal.
     pub async fn fetch(&self, request: RequestBuilder) -> Result<Response> {
-        let response = request.send().await.map_err(|error| self.failure(&error))?;
+        let request = request.build().map_err(|error| self.failure(&error))?;
+        let kib = request.body().and_then(|body| body.as_bytes()).map_or(0, |bytes| bytes.len() >> 10);
+        let response = self.within(SILENCE_TIMEOUT + SLOWEST_KIB * kib as u32, self.http.execute(request)).await?;
         let status = response.status();
         if status.is_success() || status.is_informational() {
             return Ok(response);
         }
+        let body = self.body(response, MAX_REFUSAL_BYTES).await.unwrap_or_default();
         let ErrorBody { error, detail } =
-            response.json().await.unwrap_or(ErrorBody { error: status.to_string(), detail: None });
+            serde_json::from_slice(&body).unwrap_or(ErrorBody { error: status.to_string(), detail: None });
         Err(Error::Refused { status: status.as_u16(), words: error, detail })
     }
 
+    /// The next piece of a response's body.
+    pub async fn chunk(&self, response: &mut Response) -> Result<Option<Bytes>> {
+        self.within(SILENCE_TIMEOUT, response.chunk()).await
+    }
+
+    pub async fn body(&self, mut response: Response, max_bytes: usize) -> Result<Vec<u8>> {
+        let mut body = Vec::new();
+        while let Some(chunk) = self.chunk(&mut response).await? {
+            if body.len() + chunk.len() > max_bytes {
+                return Err(Error::Garbled(format!("it is longer than {} KiB", max_bytes >> 10)));
+            }
+            body.extend_from_slice(&chunk);
+        }
+        Ok(body)
+    }
+
     pub async fn json<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T> {
-        let body = self.fetch(request).await?.bytes().await.map_err(|error| self.failure(&error))?;
+        let body = self.body(self.fetch(request).await?, MAX_JSON_BYTES).await?;
         serde_json::from_slice(&body)
             .map_err(|error| Error::Garbled(format!("{:?} error in its JSON", error.classify())))
     }
@@ -139,7 +168,12 @@ impl Remote {
         self.json::<IgnoredAny>(self.request(Method::DELETE, path)).await.map(drop)
     }
 
-    pub fn failure(&self, error: &reqwest::Error) -> Error {
+    async fn within<T>(&self, limit: Duration, exchange: impl Future<Output = reqwest::Result<T>>) -> Result<T> {
+        let silent = |_| Error::Unreachable(format!("{}: it stopped answering", self.address));
+        tokio::time::timeout(limit, exchange).await.map_err(silent)?.map_err(|error| self.failure(&error))
+    }
+
+    fn failure(&self, error: &reqwest::Error) -> Error {
         failure(&self.address, error)
     }
 }

@@ -85,18 +85,14 @@ impl Episodes {
     }
 
     pub async fn get(&self, number: u64) -> Result<Vec<u8>> {
-        let (mut response, mut sealed) = (self.remote.fetch(self.request(Method::GET, number)).await?, Vec::new());
-        while sealed.len() <= MAX_EPISODE_BYTES
-            && let Some(chunk) = response.chunk().await.map_err(|error| self.remote.failure(&error))?
-        {
-            sealed.extend_from_slice(&chunk);
-        }
+        let response = self.remote.fetch(self.request(Method::GET, number)).await?;
+        let sealed = self.remote.body(response, MAX_EPISODE_BYTES).await?;
         if sealed.first().is_some_and(|format| *format > FORMAT) {
-            return Err(Error::Unfit("a newer Roost made this link. Update this one".into()));
+            return Err(Error::Newer("link"));
         }
         let (key, context) = (self.key.clone(), self.context(number));
         let opened = blocking(move || key.open(context.as_bytes(), sealed.get(1..).unwrap_or_default())).await;
-        opened.map_err(|_| Error::Unfit("the link's key does not open it. Check that it was copied whole".into()))
+        opened.map_err(|_| Error::WrongLinkKey)
     }
 
     pub async fn get_json<T: DeserializeOwned>(&self, number: u64) -> Result<T> {
@@ -141,5 +137,5 @@ pub(super) fn is_gone(error: &Error) -> bool {
 /// Hidden folders and Logseq's own hold settings, plug-ins and old copies. They neither enter a link nor leave one.
 pub(super) fn is_shareable(path: &str) -> bool {
     let is_plain = |name: &str| !name.is_empty() && !name.starts_with('.') && !name.contains('\0');
-    path.split('/').all(is_plain) && !path.to_lowercase().starts_with("logseq/")
+    path.split('/').all(is_plain) && !path.to_uppercase().starts_with("LOGSEQ/")
 }

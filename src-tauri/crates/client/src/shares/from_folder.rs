@@ -1,6 +1,6 @@
 //! A link's pages from a folder: its Markdown files, and the files that they embed.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::io::Read;
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ pub(super) struct FromFolder {
     /// The folder's, at the last survey.
     revision: u64,
     /// By the stamp of the page, so that only changed pages are read again.
-    embeds: HashMap<String, Vec<String>>,
+    embeds: HashMap<String, BTreeSet<String>>,
 }
 
 impl FromFolder {
@@ -47,7 +47,9 @@ impl FromFolder {
         let unread: Vec<_> = survey.files.iter().filter(|(_, page)| !self.embeds.contains_key(&page.stamp)).collect();
         for some in unread.chunks(READ_AT_ONCE) {
             let texts = self.texts(some.iter().map(|(path, _)| (*path).clone()).collect()).await?;
-            self.embeds.extend(texts.into_values().map(|page| (page.stamp, embedded_in(&page.text))));
+            let find =
+                move || texts.into_values().map(|page| (page.stamp, embedded_in(&page.text))).collect::<Vec<_>>();
+            self.embeds.extend(roost_disk::blocking(find).await);
         }
         let stamps: HashSet<_> = survey.files.values().map(|page| &page.stamp).collect();
         self.embeds.retain(|stamp, _| stamps.contains(stamp));

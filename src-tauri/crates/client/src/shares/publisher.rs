@@ -63,7 +63,7 @@ impl Publisher {
             let json = match episodes.get(number).await {
                 // Damaged, and so written afresh. One that is missing ends the link instead: the hub was restored from a
                 // backup, and the link may have been revoked since that was made.
-                Err(Error::Unfit(_)) => Vec::new(),
+                Err(Error::WrongLinkKey) => Vec::new(),
                 json => json?,
             };
             if number == INDEX {

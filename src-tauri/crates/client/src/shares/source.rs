@@ -67,7 +67,7 @@ impl Source {
             return Ok(Self::Logseq(FromLogseq::new(client.notebook(hub, graph).await?)));
         }
         let folder = client.folders().into_iter().find(|folder| folder.graph() == graph && folder.hub() == hub.id());
-        let cure = "a folder graph is shared from its folder, and this device has none. `roost folder link` makes one";
+        let cure = "a folder graph is shared from its folder, and this device has none. Link it to a folder first";
         Ok(Self::Folder(FromFolder::new(folder.ok_or_else(|| Error::Unfit(cure.into()))?)))
     }
 

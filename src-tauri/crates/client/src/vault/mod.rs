@@ -21,7 +21,7 @@ pub use unlocked_key::KeyPlace;
 use crate::{Error, Password, PasswordFor, Result};
 use unlocked_key::Keeper;
 
-const FORMAT: Format = Format {
+pub(crate) const FORMAT: Format = Format {
     magic: *b"RstV",
     steps: &["CREATE TABLE vault (id BLOB NOT NULL, key_check BLOB NOT NULL, by_password TEXT, by_recovery_code TEXT) STRICT;
               CREATE TABLE documents (name_hash BLOB PRIMARY KEY, sealed BLOB NOT NULL) STRICT;"],

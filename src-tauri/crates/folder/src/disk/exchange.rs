@@ -27,7 +27,17 @@ mod system {
     }
 }
 
-#[cfg(not(any(target_os = "linux", target_os = "macos")))]
+#[cfg(windows)]
+mod system {
+    use std::io;
+    use std::path::Path;
+
+    pub fn rename(from: &Path, to: &Path, should_swap: bool) -> io::Result<bool> {
+        if should_swap { Ok(false) } else { atomicwrites::move_atomic(from, to).map(|()| true) }
+    }
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos", windows)))]
 mod system {
     pub fn rename(_: &std::path::Path, _: &std::path::Path, _: bool) -> std::io::Result<bool> {
         Ok(false)

@@ -12,9 +12,11 @@ use crate::NameRules;
 const FORMAT: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
-struct Link {
+struct Contents {
     format: u32,
-    link: Uuid,
+    /// Of any type, so that a newer format is still known by its number.
+    #[serde(default)]
+    link: serde_json::Value,
 }
 
 #[derive(Clone)]
@@ -30,7 +32,10 @@ impl Marker {
 
     pub fn create(&self) -> io::Result<()> {
         fs::create_dir_all(&self.directory)?;
-        roost_disk::write_private(&self.file(), &serde_json::to_vec(&Link { format: FORMAT, link: self.link })?)?;
+        roost_disk::write_private(
+            &self.file(),
+            &serde_json::to_vec(&Contents { format: FORMAT, link: self.link.to_string().into() })?,
+        )?;
         fs::write(self.directory.join(".gitignore"), "*\n")
     }
 
@@ -41,11 +46,11 @@ impl Marker {
 
     pub fn check(&self) -> Result<(), String> {
         let relink = "If this is the folder, unlink it and link it again, which merges and deletes nothing";
-        match fs::read(self.file()).map(|json| serde_json::from_slice::<Link>(&json)) {
+        match fs::read(self.file()).map(|json| serde_json::from_slice::<Contents>(&json)) {
             Ok(Ok(found)) if found.format > FORMAT => {
                 Err("a newer Roost has linked this folder. Update this one".into())
             }
-            Ok(Ok(found)) if found.link == self.link => Ok(()),
+            Ok(Ok(found)) if found.link == self.link.to_string() => Ok(()),
             Ok(_) => Err(format!("another folder stands in this one's place. {relink}")),
             Err(_) if self.directory.parent().is_some_and(|root| !root.exists()) => {
                 Err("the folder is not there. Syncing goes on when its drive is back".into())

@@ -4,6 +4,7 @@ mod exchange;
 mod marker;
 mod metadata;
 mod real;
+mod staging;
 
 use std::io;
 

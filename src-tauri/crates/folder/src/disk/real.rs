@@ -1,25 +1,25 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use uuid::Uuid;
 
-use super::exchange::{rename_new, swap, sync_all_of};
+use super::exchange::{rename_new, sync_all_of};
 use super::marker::Marker;
 use super::metadata::{name_bytes, nanoseconds, os_name, stat};
+use super::staging::is_as_expected;
 use super::{Disk, Expected, Node, Source, Stat, changed_meanwhile};
-use crate::content::{MAX_INLINE_TEXT, MAX_READ_AT_ONCE};
-use crate::{Content, NameRules, RelPath};
+use crate::content::MAX_INLINE_TEXT;
+use crate::{NameRules, RelPath};
 
 const FLUSHED_ONE_BY_ONE: usize = 32;
-const DOWNLOADS_KEPT: Duration = Duration::from_secs(7 * 86_400);
 
 #[derive(Clone)]
 pub struct RealDisk {
-    root: PathBuf,
-    marker: Marker,
+    pub(super) root: PathBuf,
+    pub(super) marker: Marker,
     rules: NameRules,
     unflushed_files: Vec<PathBuf>,
     unflushed_directories: BTreeSet<PathBuf>,
@@ -40,6 +40,8 @@ impl RealDisk {
         marker.check()?;
         let _ = fs::create_dir(marker.scratch());
         let root = fs::canonicalize(root).map_err(|error| format!("the folder cannot be read: {error}"))?;
+        // On Windows only the resolved form takes long names.
+        let marker = if cfg!(windows) { Marker::of(&root, link) } else { marker };
         let disk = Self {
             root,
             rules: marker.probe_names(),
@@ -69,17 +71,6 @@ impl RealDisk {
             Some((_, Node::File(_))) => File::open(self.absolute(path)?),
             _ => Err(changed_meanwhile()),
         }
-    }
-
-    /// Where a download job assembles this content. It is kept between tries.
-    pub fn open_download(&self, content: Content) -> io::Result<File> {
-        self.check().map_err(io::Error::other)?;
-        fs::create_dir_all(self.marker.downloads())?;
-        File::options().create(true).truncate(false).read(true).write(true).open(self.download_path(content))
-    }
-
-    fn download_path(&self, content: Content) -> PathBuf {
-        self.marker.downloads().join(hex(content))
     }
 
     fn absolute(&self, path: &RelPath) -> io::Result<PathBuf> {
@@ -112,76 +103,6 @@ impl RealDisk {
             _ => {}
         }
         Ok(target)
-    }
-
-    fn stage(&self, source: Source<'_>, is_flushed: bool, modified: Option<i64>) -> io::Result<(PathBuf, Content)> {
-        let (path, content) = match source {
-            Source::Downloaded(content) => (self.download_path(content), content),
-            Source::Bytes(bytes) => (self.marker.scratch().join("incoming"), Content::of(bytes)),
-        };
-        let file = match source {
-            Source::Downloaded(_) => File::options().write(true).open(&path)?,
-            Source::Bytes(bytes) => {
-                let created = File::create(&path)
-                    .or_else(|_| fs::create_dir(self.marker.scratch()).or(Ok(())).and_then(|()| File::create(&path)));
-                created
-                    .and_then(|mut file| file.write_all(bytes).map(|()| file))
-                    .inspect_err(|_| drop(fs::remove_file(&path)))?
-            }
-        };
-        if let Some(modified) = modified.and_then(|nanos| u64::try_from(nanos).ok()) {
-            let _ = file.set_modified((SystemTime::UNIX_EPOCH + Duration::from_nanos(modified)).min(SystemTime::now()));
-        }
-        if is_flushed { file.sync_all() } else { Ok(()) }.map(|()| (path, content))
-    }
-
-    /// Where a file waits while it is checked. Its name says what it may hold and be thrown away with.
-    fn holding_place(&self, one: Content, other: Content) -> PathBuf {
-        self.marker.scratch().join(format!("held-{}-{}", hex(one), hex(other)))
-    }
-
-    /// The old file is swapped out and only then checked, so that no save can slip in between the check and the swap.
-    fn replace(&self, staged: &Path, content: Content, target: &Path, expected: Expected) -> io::Result<()> {
-        let held = self.holding_place(expected.content, content);
-        let _ = fs::metadata(target).and_then(|old| fs::set_permissions(staged, old.permissions()));
-        fs::rename(staged, &held)?;
-        let outcome = match swap(&held, target) {
-            Ok(true) if is_as_expected(&held, expected) => return fs::remove_file(held),
-            Ok(true) => swap(&held, target).and(Err(changed_meanwhile())),
-            Ok(false) if is_as_expected(target, expected) => fs::rename(&held, target),
-            Ok(false) => Err(changed_meanwhile()),
-            Err(error) => Err(error),
-        };
-        self.release(&held);
-        outcome
-    }
-
-    /// Throws a held file away if it is what its name says, and else puts it where its owner will see it.
-    fn release(&self, held: &Path) {
-        let Ok(content) = File::open(held).and_then(Content::read) else { return };
-        let _ = if held.to_string_lossy().contains(&hex(content)) {
-            fs::remove_file(held)
-        } else {
-            rename_new(held, &self.root.join(format!("Recovered by Roost {:.8}", hex(content))))
-        };
-    }
-
-    fn tidy_after_crash(&self) {
-        let entries = |directory| fs::read_dir(directory).into_iter().flatten().flatten();
-        for entry in entries(self.marker.scratch()) {
-            if entry.file_name().as_encoded_bytes().starts_with(b"held-") {
-                self.release(&entry.path())
-            } else {
-                drop(fs::remove_file(entry.path()))
-            }
-        }
-        let is_stale = |entry: &fs::DirEntry| {
-            entry
-                .metadata()
-                .and_then(|found| found.modified())
-                .is_ok_and(|at| at.elapsed().is_ok_and(|age| age > DOWNLOADS_KEPT))
-        };
-        entries(self.marker.downloads()).filter(is_stale).for_each(|entry| drop(fs::remove_file(entry.path())));
     }
 
     fn node(&self, found: &Metadata) -> Node {
@@ -273,7 +194,8 @@ impl Disk for RealDisk {
             return Err(changed_meanwhile());
         }
         // A new file can wait for `flush`: until then it is not recorded as there, and a power cut costs nothing.
-        let (staged, content) = self.stage(source, replacing.is_some(), modified)?;
+        // On Windows, though, another program may have locked it by then.
+        let (staged, content) = self.stage(source, replacing.is_some() || cfg!(windows), modified)?;
         self.touched(&target);
         match replacing {
             Some(expected) => self.replace(&staged, content, &target, expected),
@@ -316,18 +238,10 @@ impl Disk for RealDisk {
         files
             .iter()
             .filter_map(|file| File::options().write(true).open(file).ok())
-            .try_for_each(|file| file.sync_all())?;
+            .try_for_each(|file| roost_disk::sync_file(&file))?;
         directories.iter().for_each(|directory| drop(roost_disk::sync_dir(directory)));
         Ok(())
     }
-}
-
-/// A rename moves the change time, so that is not compared.
-fn is_as_expected(path: &Path, Expected { stat: scanned, content }: Expected) -> bool {
-    let found = fs::symlink_metadata(path).ok().filter(Metadata::is_file).map(|found| stat(&found));
-    found.is_some_and(|found| (found.size, found.modified) == (scanned.size, scanned.modified))
-        && (content.size > MAX_READ_AT_ONCE && !content.is_inline
-            || File::open(path).and_then(Content::read).is_ok_and(|read| read == content))
 }
 
 fn remove_empty_tree(directory: &Path) -> io::Result<()> {
@@ -338,8 +252,4 @@ fn remove_empty_tree(directory: &Path) -> io::Result<()> {
         }
     }
     fs::remove_dir(directory)
-}
-
-fn hex(content: Content) -> String {
-    blake3::Hash::from(content.hash).to_string()
 }

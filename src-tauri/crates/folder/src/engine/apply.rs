@@ -22,6 +22,7 @@ impl<D: Disk> Engine<D> {
         self.trees.changed_files.extend(claimants);
         for _ in 0..MAX_ROUNDS {
             if self.trees.changed_files.is_empty() {
+                self.start_queued()?;
                 self.name_new_files()?;
             }
             let changed = std::mem::take(&mut self.trees.changed_files);
@@ -38,6 +39,15 @@ impl<D: Disk> Engine<D> {
                 let hopeful: Vec<_> = self.trees.stand_ins().map(|(file, _)| file).collect();
                 self.trees.changed_files.extend(hopeful.into_iter().chain(std::mem::take(&mut self.waiting)));
             }
+        }
+        Ok(())
+    }
+
+    fn start_queued(&mut self) -> Result<()> {
+        while self.jobs.has_room_to_download()
+            && let Some(file) = self.queued.pop_first()
+        {
+            self.advance(file)?;
         }
         Ok(())
     }
@@ -84,6 +94,7 @@ impl<D: Disk> Engine<D> {
     fn advance(&mut self, file: Uuid) -> Result<()> {
         let step = self.planner().step(file);
         self.to_send.remove(&file);
+        self.queued.remove(&file);
         self.deletions.due.remove(&file);
         let (agreed, newest) = (self.trees.agreed(file).cloned().unwrap_or_default(), self.trees.remote(file).cloned());
         let path = if let Step::Download(path) | Step::Adopt(path) | Step::Move(path) = &step {
@@ -197,27 +208,39 @@ impl<D: Disk> Engine<D> {
     fn download(&mut self, version: &Arc<Version>, at: &RelPath, replacing: Option<Expected>) -> Result<(), Fault> {
         let content = version.about.content.ok_or_else(changed_meanwhile)?;
         let (modified, bytes) = (replacing.is_none().then_some(version.about.modified), self.inline_bytes(version)?);
-        if bytes.is_none() && !self.jobs.take_download(content) {
+        if bytes.is_none() && !self.jobs.downloads.contains(&content.hash) {
+            if !self.jobs.has_room_to_download() {
+                self.queued.insert(version.file);
+                return Ok(());
+            }
             let manifest = self.manifest(version)?;
             self.jobs.offer(Job::Download { file: version.file, path: at.clone(), content, manifest });
             self.waiting.insert(version.file);
             return Ok(());
         }
         let source = bytes.as_deref().map_or(Source::Downloaded(content), Source::Bytes);
-        let at = self.write(at, source, content, replacing, modified)?;
-        self.rebase(version, at);
+        let written = self.write(at, source, content, replacing, modified);
+        // A download that could not be put in place is still there for the next try.
+        if written.as_ref().err().is_none_or(|error| error.kind() == io::ErrorKind::NotFound) {
+            self.jobs.downloads.remove(&content.hash);
+        }
+        self.rebase(version, written?);
         Ok(())
     }
 
     /// A copy that is an earlier version is simply behind. Any other has no base, and all of it is kept.
     fn adopt(&mut self, newest: &Version, at: RelPath) -> Result<(), Fault> {
-        let here = self.expected(&at)?.content;
-        let mut versions = self.store.versions_of(newest.file)?.into_iter().filter(|logged| !logged.is_lost);
-        let base = versions.rfind(|logged| logged.version.about.content == Some(here)).map(|logged| logged.version);
+        let base = self.version_with(newest.file, self.expected(&at)?.content)?;
         self.trees.agreed_at(&at).into_iter().for_each(|other| self.trees.set_agreed(other, None));
         self.trees
             .set_agreed(newest.file, Some(Agreed { base, at, name: newest.about.path.clone(), ..Agreed::default() }));
         Ok(())
+    }
+
+    /// The newest in the log that holds this.
+    fn version_with(&self, file: Uuid, content: Content) -> Result<Option<Arc<Version>>> {
+        let mut versions = self.store.versions_of(file)?.into_iter().filter(|logged| !logged.is_lost);
+        Ok(versions.rfind(|logged| logged.version.about.content == Some(content)).map(|logged| logged.version))
     }
 
     fn rebase(&mut self, version: &Arc<Version>, at: RelPath) {
@@ -235,6 +258,12 @@ impl<D: Disk> Engine<D> {
 
     fn merge(&mut self, newest: &Arc<Version>, agreed: Agreed) -> Result<(), Fault> {
         let old = self.expected(&agreed.at)?;
+        // Roost wrote this itself, and a crash took the record of that.
+        let since = agreed.base.as_ref().map_or(0, |base| base.number);
+        if let Some(written) = self.version_with(newest.file, old.content)?.filter(|version| version.number > since) {
+            self.rebase(&written, agreed.at);
+            return Ok(());
+        }
         let base = agreed.base.as_ref().map(|base| self.inline_bytes(base)).transpose()?.flatten().unwrap_or_default();
         let merged = match self.inline_bytes(newest)?.filter(|_| old.content.is_inline) {
             Some(theirs) => merge::merge(&agreed.name, &base, &theirs, &self.read_as_scanned(&agreed.at, old.content)?),

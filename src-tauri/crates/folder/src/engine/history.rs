@@ -4,7 +4,6 @@
 //! not been sent yet is merged with it and never overwritten.
 
 use std::collections::HashMap;
-use std::io;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -12,13 +11,11 @@ use ts_rs::TS;
 use uuid::Uuid;
 
 use super::send::Draft;
-use super::{Engine, Fault, Outgoing};
-use crate::chunks::Manifest;
-use crate::content::unpack;
+use super::{Engine, Outgoing};
 use crate::record::{Body, Record};
 use crate::store::Logged;
 use crate::trees::Version;
-use crate::{Content, Disk, Error, RelPath, Result};
+use crate::{Disk, Error, RelPath, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -71,7 +68,8 @@ impl<D: Disk> Engine<D> {
     }
 
     /// `None` for a deletion or a large file.
-    pub fn version_bytes(&self, version: i64) -> Result<Option<Vec<u8>>> {
+    pub fn version_bytes(&self, path: &RelPath, version: i64) -> Result<Option<Vec<u8>>> {
+        self.history(path)?.iter().find(|past| past.version == version).ok_or_else(|| no_such_version(path))?;
         Ok(self.inline_bytes(&*self.numbered(version)?)?)
     }
 
@@ -83,8 +81,7 @@ impl<D: Disk> Engine<D> {
             Some(wanted) => history.into_iter().find(|past| past.version == wanted && past.size.is_some()),
             None => history.into_iter().skip(1).find(|past| past.size.is_some()),
         };
-        let chosen = chosen
-            .ok_or_else(|| Error::Refused(format!("{path} has no such version. `roost folder history` lists them")))?;
+        let chosen = chosen.ok_or_else(|| no_such_version(path))?;
         let source = self.numbered(chosen.version)?;
         let present =
             self.trees.agreed_at(path).and_then(|file| Some((file, self.trees.remote(file)?.about.path.clone())));
@@ -145,29 +142,6 @@ impl<D: Disk> Engine<D> {
         self.seal(&draft, false)
     }
 
-    /// `None` for a deletion or a file that travels as chunks.
-    pub(super) fn inline_bytes(&self, version: &Version) -> Result<Option<Vec<u8>>, Fault> {
-        let Some(content) = version.about.content.filter(|content| content.is_inline) else { return Ok(None) };
-        let (mut packs, mut next) = (Vec::new(), Some(version.number));
-        while let Some(number) = next {
-            let (Body::Whole(packed) | Body::Delta(packed), base) = self.store.body(number)? else {
-                return Err(damaged());
-            };
-            packs.push(packed);
-            next = base;
-        }
-        let bytes = packs
-            .iter()
-            .rev()
-            .try_fold(Vec::new(), |earlier, packed| unpack(packed, &earlier))
-            .map_err(|_| damaged())?;
-        if Content::of(&bytes) == content { Ok(Some(bytes)) } else { Err(damaged()) }
-    }
-
-    pub(super) fn manifest(&self, version: &Version) -> Result<Manifest, Fault> {
-        if let (Body::Chunks(manifest), _) = self.store.body(version.number)? { Ok(manifest) } else { Err(damaged()) }
-    }
-
     pub(super) fn require_writable(&self) -> Result<()> {
         if self.settings.can_write {
             Ok(())
@@ -210,6 +184,6 @@ fn describe(Logged { version, at, author, .. }: &Logged) -> PastVersion {
     }
 }
 
-fn damaged() -> Fault {
-    io::Error::other("the device that sent this version made it wrongly. Save the file again there").into()
+fn no_such_version(path: &RelPath) -> Error {
+    Error::Refused(format!("{path} has no such version. Choose one from its history"))
 }

@@ -33,7 +33,8 @@ pub(super) struct Jobs {
     offered: Vec<Job>,
     running: Vec<Job>,
     uploads: HashMap<Uuid, (Content, Manifest)>,
-    downloads: HashSet<Hash>,
+    /// Those that are whole, and wait to be put in place.
+    pub downloads: HashSet<Hash>,
 }
 
 impl Jobs {
@@ -54,6 +55,10 @@ impl Jobs {
         }
     }
 
+    pub fn has_room_to_download(&self) -> bool {
+        self.running.iter().chain(&self.offered).filter(|job| matches!(job, Job::Download { .. })).count() < AT_ONCE
+    }
+
     pub fn is_idle(&self) -> bool {
         self.unread.is_empty() && self.offered.is_empty() && self.running.is_empty()
     }
@@ -65,10 +70,6 @@ impl Jobs {
     /// The hub may have lost the chunks, or their key may have been retired.
     pub fn forget_uploads(&mut self) {
         self.uploads.clear();
-    }
-
-    pub fn take_download(&mut self, content: Content) -> bool {
-        self.downloads.remove(&content.hash)
     }
 }
 
@@ -114,6 +115,8 @@ impl<D: Disk> Engine<D> {
                     }
                 }
             }
+            // Whoever was removed meanwhile could read those chunks.
+            (_, Ok(Finished::Uploaded(manifest))) if manifest.epoch != self.settings.keys.epoch() => {}
             (Job::Upload { file, content, .. }, Ok(Finished::Uploaded(manifest))) => {
                 drop(self.jobs.uploads.insert(file, (content, manifest)))
             }

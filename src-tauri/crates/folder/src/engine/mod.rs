@@ -2,6 +2,8 @@
 //! send what that gives, and wait for a hint, an entry, a finished job or [`Engine::wake_at`].
 
 mod apply;
+mod bodies;
+mod deletions;
 mod history;
 mod jobs;
 mod receive;
@@ -21,8 +23,9 @@ pub use report::{FileNote, FileState, FileView, Summary};
 pub use review::Choice;
 pub use send::Outgoing;
 
-use crate::ignores::Ignores;
-use crate::plan::Planner;
+use self::deletions::Deletions;
+use crate::ignores::{self, Ignores};
+use crate::plan::{Planner, Step};
 use crate::record::Mark;
 use crate::trees::Trees;
 use crate::{Disk, Error, Expected, Keys, RelPath, Result, Store};
@@ -68,15 +71,17 @@ pub struct Engine<D> {
     settled_at: Tick,
 
     waiting: BTreeSet<Uuid>,
+    /// Large files whose download has to wait for others to end.
+    queued: BTreeSet<Uuid>,
     to_send: BTreeSet<Uuid>,
-    deletions: send::Deletions,
+    deletions: Deletions,
     restorations: Vec<history::Restoration>,
     restorations_in_flight: usize,
     jobs: jobs::Jobs,
     /// What failed, with the file to plan for again, if there is one.
     problems: BTreeMap<RelPath, (String, Option<Uuid>)>,
     retry_at: Tick,
-    /// The paths that failed that way since they last changed. A second time is no race, and is reported.
+    /// The paths that changed under a step, and not since. A second time is no race, and is reported.
     races: BTreeSet<RelPath>,
     /// The files to plan for again once those have been scanned.
     raced: Vec<Uuid>,
@@ -88,10 +93,11 @@ impl<D: Disk> Engine<D> {
         Ok(Self {
             trees: Trees::load(&store, disk.rules())?,
             mark: store.mark(u64::MAX)?,
+            deletions: Deletions::new(store.holds_deletions()?),
             disk,
             store,
             settings,
-            ignores: Ignores::new(b""),
+            ignores: Ignores::new(b"", false)?,
             ignore_file: Vec::new(),
             now: 0,
             recheck: None,
@@ -104,8 +110,8 @@ impl<D: Disk> Engine<D> {
             just_emptied: BTreeSet::new(),
             settled_at: 0,
             waiting: BTreeSet::new(),
+            queued: BTreeSet::new(),
             to_send: BTreeSet::new(),
-            deletions: send::Deletions::default(),
             restorations: Vec::new(),
             restorations_in_flight: 0,
             jobs: jobs::Jobs::default(),
@@ -130,6 +136,9 @@ impl<D: Disk> Engine<D> {
     }
 
     pub fn configure(&mut self, settings: Settings) {
+        if settings.keys.epoch() != self.settings.keys.epoch() {
+            self.jobs.forget_uploads();
+        }
         self.settings = settings;
     }
 
@@ -147,6 +156,12 @@ impl<D: Disk> Engine<D> {
     /// Only looks at the disk, for when the hub is away.
     pub fn look(&mut self, now: Tick) -> Result<()> {
         self.scan(now)?;
+        // What needs no step must not show as pending.
+        let mut changed = std::mem::take(&mut self.trees.changed_files);
+        changed.retain(|file| {
+            self.to_send.contains(file) || self.deletions.due.contains(file) || self.planner().step(*file) != Step::Rest
+        });
+        self.trees.changed_files = changed;
         self.commit()
     }
 
@@ -156,7 +171,10 @@ impl<D: Disk> Engine<D> {
         let mut outgoing = self.restoring_entry()?;
         if outgoing.is_none() {
             self.apply()?;
-            outgoing = self.own_entry()?;
+            // Rules that have just arrived are read before anything leaves.
+            if !self.hints.contains(&ignores::FILE_NAME.into()) {
+                outgoing = self.own_entry()?;
+            }
         }
         self.commit().map(|()| outgoing)
     }

@@ -80,9 +80,10 @@ impl<D: Disk> Engine<D> {
         let waiting = self.waiting.iter().filter(|&&file| !is_blocked(file)).count();
         let unplanned =
             self.trees.changed_files.len() + self.trees.new_paths.iter().filter(|path| is_moving(path)).count();
-        let pending = own - held_deletions - kept_local + waiting + unplanned + self.restorations.len();
+        let pending =
+            own - held_deletions - kept_local + waiting + self.queued.len() + unplanned + self.restorations.len();
         let is_busy = !self.jobs.is_idle() || !self.hints.is_empty() || self.should_scan_all;
-        let (files, failed) = (self.trees.all_agreed().len(), self.problems.len());
+        let (files, failed) = (self.trees.all_agreed().len(), self.problems.len() + self.ignores.bad_line.iter().len());
         Summary {
             files,
             pending: pending.max(is_busy.into()),
@@ -132,7 +133,7 @@ impl<D: Disk> Engine<D> {
                 .map(|path| note(path, unsent, None)),
         );
 
-        let unsettled = [&self.to_send, &self.deletions.due, &self.waiting, &self.trees.changed_files];
+        let unsettled = [&self.to_send, &self.deletions.due, &self.waiting, &self.queued, &self.trees.changed_files];
         for &file in unsettled.into_iter().flatten().collect::<std::collections::BTreeSet<_>>() {
             let here = self.trees.agreed(file).map(|agreed| &agreed.at);
             let Some(path) = here

@@ -22,6 +22,8 @@ pub(super) fn original_of(path: &RelPath) -> Option<RelPath> {
     let start = path.name().windows(MARK.len()).rposition(|window| window == MARK)?;
     let rest = &path.name()[start + MARK.len()..];
     let extension = &rest[rest.iter().position(|&byte| byte == b'.').unwrap_or(rest.len())..];
+    let is_date = |text: &[u8]| str::from_utf8(text).is_ok_and(|text| text.parse::<jiff::civil::Date>().is_ok());
+    rest.windows("-YYYY-MM-DD".len()).find(|window| window[0] == b'-' && is_date(&window[1..]))?;
     Some(path.parent().join(&[&path.name()[..start], extension].concat()))
 }
 
@@ -29,7 +31,8 @@ impl<D: Disk> Engine<D> {
     /// Settles one of a file's conflicts, or all of them, or else the conflict copy at or of `path`. What goes stays in history.
     pub fn settle(&mut self, path: &RelPath, only: Option<&Conflict>, choice: Choice) -> Result<()> {
         self.require_writable()?;
-        let not_listed = || Error::Refused(format!("{path} is not listed for review. `roost status` shows what is"));
+        let not_listed =
+            || Error::Refused(format!("{path} is not listed for review. It may have been settled already"));
         let file = self.trees.agreed_at(path).ok_or_else(not_listed)?;
         let mut conflicts = self.conflicts_of(file).to_vec();
         if conflicts.is_empty() {

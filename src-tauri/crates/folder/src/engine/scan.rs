@@ -32,7 +32,7 @@ impl<D: Disk> Engine<D> {
         self.trees.changed_files.extend(self.raced.drain(..));
         let settled = if now >= self.settled_at { std::mem::take(&mut self.just_emptied) } else { BTreeSet::new() };
         self.hints.extend(settled.iter().cloned());
-        self.reload_ignores();
+        self.reload_ignores()?;
 
         let (hints, mut scopes) = (std::mem::take(&mut self.hints), BTreeSet::new());
         if std::mem::take(&mut self.should_scan_all) {
@@ -69,31 +69,31 @@ impl<D: Disk> Engine<D> {
         self.disk.check().map_err(Error::Absent).inspect_err(|_| self.should_scan_all = true)
     }
 
-    fn reload_ignores(&mut self) {
+    fn reload_ignores(&mut self) -> Result<()> {
         let path = RelPath::from(ignores::FILE_NAME);
         if !self.should_scan_all && !self.hints.contains(&path) {
-            return;
+            return Ok(());
         }
-        let text = match self.disk.locate(&path) {
-            Ok(Some((_, Node::File(_)))) => self.disk.read(&path).ok(),
-            Ok(_) => Some(Vec::new()),
-            Err(_) => None,
-        };
+        let text = self.disk.locate(&path).and_then(|found| match found {
+            Some((_, Node::File(_))) => self.disk.read(&path),
+            Some((_, Node::Other)) => Err(std::io::Error::other("it is a link. Put a copy in its place")),
+            Some((_, Node::Directory)) | None => Ok(Vec::new()),
+        });
+        let text = text.map_err(|error| Error::IgnoresUnreadable(error.to_string()))?;
         // An editor that is saving it takes it away for a moment, and what it hides must not leave meanwhile.
-        let is_suspect = |text: &Vec<u8>| {
-            text.is_empty()
-                && (self.now < self.settled_at
-                    || self.trees.scanned(&path).is_some_and(|seen| seen.file.content.size > 0))
-        };
-        match text.filter(|text| *text != self.ignore_file) {
-            Some(text) if is_suspect(&text) && self.has_scanned => self.note_emptied(path),
-            Some(text) => {
-                (self.ignores, self.ignore_file, self.should_scan_all) = (Ignores::new(&text), text, true);
-                let files: Vec<_> = self.trees.all_remote().map(|version| version.file).collect();
-                self.trees.changed_files.extend(files);
-            }
-            None => {}
+        let is_suspect = text.is_empty()
+            && (self.now < self.settled_at || self.trees.scanned(&path).is_some_and(|seen| seen.file.content.size > 0));
+        if text == self.ignore_file {
+            return Ok(());
+        } else if is_suspect && self.has_scanned {
+            self.note_emptied(path);
+            return Ok(());
         }
+        self.ignores = Ignores::new(&text, self.trees.rules.ignores_case)?;
+        (self.ignore_file, self.should_scan_all) = (text, true);
+        let files: Vec<_> = self.trees.all_remote().map(|version| version.file).collect();
+        self.trees.changed_files.extend(files);
+        Ok(())
     }
 
     /// On a disk that ignores case, a hint may find the file under another spelling. Both are then scanned.
@@ -157,7 +157,7 @@ impl<D: Disk> Engine<D> {
             gone.extend(tied.filter(|path| !found.files.contains_key(path)).cloned());
         }
         for path in gone {
-            if found.unreadable.iter().any(|directory| path.is_within(directory)) {
+            if found.unreadable.iter().any(|directory| path.is_within(directory)) || self.is_in_icloud(&path) {
                 self.trees.set_local(&path, Some(Local::Unsure));
                 continue;
             }
@@ -169,6 +169,11 @@ impl<D: Disk> Engine<D> {
             self.problems.remove(&path);
             self.races.remove(&path);
         }
+    }
+
+    /// Up to macOS 13, iCloud frees space by putting a stub in a file's place. That is no deletion.
+    fn is_in_icloud(&self, path: &RelPath) -> bool {
+        matches!(self.disk.locate(&path.parent().join(&[b".", path.name(), b".icloud"].concat())), Ok(Some(_)))
     }
 
     /// `same_file` is what it holds if it is a large file that was only moved.

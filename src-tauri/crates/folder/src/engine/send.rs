@@ -1,26 +1,18 @@
-//! Turns this disk's changes into log entries, and holds back a flood of deletions.
+//! Turns this disk's changes into log entries.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::BTreeMap;
 
 use uuid::Uuid;
 
-use super::{Engine, Fault, Job, Tick};
-use crate::content::pack;
+use super::{Engine, Fault, Job};
 use crate::record::{About, Body, Record, Sealed};
-use crate::trees::Version;
 use crate::{Content, Disk, RelPath, Result, changed_meanwhile, merge};
 
 /// More files at once are a copy or a first upload, which says nothing of where someone is.
 const SAVED_BY_HAND: usize = 8;
 const MAX_ENTRY_FILES: usize = 1000;
 const FULL_ENTRY_BYTES: usize = 384 << 10;
-/// A version is a delta on the one before until reading it would take this many steps, or this many bytes.
-const MAX_DEPTH: u32 = 100;
-const MAX_CHAIN_BYTES: u64 = 64 << 20;
 const MAX_LISTED_CONFLICTS: usize = 100;
-/// Deletions are held if they are at least this many and most of the folder, counting those of the last minute.
-const MANY_DELETIONS: usize = 10;
-const RECENT: Tick = 60_000;
 
 pub struct Outgoing {
     pub t_before: u64,
@@ -28,28 +20,6 @@ pub struct Outgoing {
     pub tx: String,
     /// The note in it that was saved last, for presence.
     pub last_edited: Option<Uuid>,
-}
-
-#[derive(Default)]
-pub(super) struct Deletions {
-    pub due: BTreeSet<Uuid>,
-    /// The paths of those that the user has confirmed.
-    pub approved: BTreeSet<RelPath>,
-    pub are_held: bool,
-    recently_sent: VecDeque<Tick>,
-    has_news: bool,
-}
-
-impl Deletions {
-    pub fn note_sent(&mut self, now: Tick) {
-        self.recently_sent.push_back(now);
-        self.has_news = true;
-    }
-
-    /// Whether any were sent since this was last asked.
-    pub fn take_news(&mut self) -> bool {
-        std::mem::take(&mut self.has_news)
-    }
 }
 
 /// The records of one entry in the making.
@@ -75,23 +45,8 @@ impl Draft {
 }
 
 impl<D: Disk> Engine<D> {
-    /// Lets the held deletions go to the other devices. Returns how many there were.
-    pub fn confirm_deletions(&mut self) -> usize {
-        self.deletions
-            .approved
-            .extend(self.deletions.due.iter().filter_map(|&file| Some(self.trees.agreed(file)?.at.clone())));
-        self.deletions.due.len()
-    }
-
-    /// Brings back the files whose deletion has not been sent. Returns how many there were.
-    pub fn undo_deletions(&mut self) -> usize {
-        let due = std::mem::take(&mut self.deletions.due);
-        due.iter().for_each(|&file| self.trees.set_agreed(file, None));
-        due.len()
-    }
-
     pub(super) fn own_entry(&mut self) -> Result<Option<Outgoing>> {
-        self.review_deletions();
+        self.review_deletions()?;
         if !self.settings.can_write {
             return Ok(None);
         }
@@ -157,26 +112,6 @@ impl<D: Disk> Engine<D> {
         Record { about: self.about(path, None, self.disk.now()), body: Body::None }
     }
 
-    /// Once held, they stay held until someone decides, however many new files come.
-    fn review_deletions(&mut self) {
-        let deletions = &mut self.deletions;
-        deletions.recently_sent.retain(|&at| at + RECENT > self.now);
-        let is_unconfirmed =
-            |file: &&Uuid| self.trees.agreed(**file).is_some_and(|agreed| !deletions.approved.contains(&agreed.at));
-        let (unconfirmed, recent) =
-            (deletions.due.iter().filter(is_unconfirmed).count(), deletions.recently_sent.len());
-        let is_most = || {
-            (unconfirmed + recent) * 2
-                > self.trees.all_agreed().filter(|(_, agreed)| agreed.base.is_some()).count() + recent
-        };
-        deletions.are_held =
-            unconfirmed > 0 && (deletions.are_held || (unconfirmed + recent >= MANY_DELETIONS && is_most()));
-        if deletions.due.is_empty() && !deletions.approved.is_empty() {
-            deletions.approved.clear();
-            deletions.recently_sent.clear();
-        }
-    }
-
     /// `None` while its chunks are on their way.
     fn record_of(&mut self, file: Uuid) -> Result<Option<Record>, Fault> {
         let agreed = self.trees.agreed(file).ok_or_else(changed_meanwhile)?.clone();
@@ -200,15 +135,5 @@ impl<D: Disk> Engine<D> {
             return Ok(None);
         };
         Ok(Some(Record { about, body }))
-    }
-
-    pub(super) fn packed(&self, bytes: &[u8], previous: Option<&Version>) -> Result<Body, Fault> {
-        let is_short = |version: &&Version| {
-            version.depth < MAX_DEPTH && u64::from(version.depth) * bytes.len() as u64 <= MAX_CHAIN_BYTES
-        };
-        Ok(match previous.filter(is_short).and_then(|version| self.inline_bytes(version).ok()?) {
-            Some(earlier) => Body::Delta(pack(bytes, &earlier)?),
-            None => Body::Whole(pack(bytes, b"")?),
-        })
     }
 }

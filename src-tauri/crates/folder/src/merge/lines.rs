@@ -7,6 +7,8 @@ use crate::decode_text;
 
 /// Beyond this many pairs, changed lines are matched by position alone.
 const MAX_COMPARISONS: usize = 40_000;
+/// The likeness from which two lines are taken for wordings of one.
+const REWORDED: usize = 600;
 
 #[derive(Clone, Copy)]
 struct Line<'a> {
@@ -42,7 +44,8 @@ pub(super) fn merge(base: &[u8], first: &[u8], second: &[u8]) -> Outcome {
     let (mut out, mut outcome) = (Writer::new([&base, &first_lines, &second_lines]), Outcome::default());
     for index in 0..=base.len() {
         let (ours, theirs) = (first.added_at(index), second.added_at(index));
-        let united = unite(ours, theirs);
+        let (united, rewordings) = unite(ours, theirs);
+        outcome.conflicts.extend(rewordings);
         outcome.overlapped |= united.len() > ours.len().max(theirs.len());
         united.into_iter().for_each(|line| out.push(line));
         let Some(&original) = base.get(index) else { break };
@@ -62,14 +65,17 @@ pub(super) fn merge(base: &[u8], first: &[u8], second: &[u8]) -> Outcome {
                 None => {
                     outcome.overlapped = true;
                     // Filling in an empty bullet is an addition, not a change of anyone's words.
-                    let conflict = || Conflict { first: decode_text(one.text), second: decode_text(other.text) };
-                    outcome.conflicts.extend(words::has_any(original.text).then(conflict));
+                    outcome.conflicts.extend(words::has_any(original.text).then(|| conflict(&one, &other)));
                     [one, other].into_iter().for_each(|line| out.push(line));
                 }
             },
         }
     }
     Outcome { text: out.finish(), ..outcome }
+}
+
+fn conflict(first: &Line<'_>, second: &Line<'_>) -> Conflict {
+    Conflict { first: decode_text(first.text), second: decode_text(second.text) }
 }
 
 pub(super) fn settle(text: &[u8], conflict: &Conflict, keep_first: bool) -> Option<Vec<u8>> {
@@ -155,9 +161,10 @@ fn similar_pairs(old: &[Line<'_>], new: &[Line<'_>]) -> Vec<(usize, usize)> {
 
 /// Two additions at one place. Copies of one text keep their common lines once. Unrelated texts stay whole, one after
 /// the other, and are not woven together by the blank lines and fences that they happen to share.
-fn unite<'a>(first: &[Line<'a>], second: &[Line<'a>]) -> Vec<Line<'a>> {
+/// Also gives the lines that two copies word differently.
+fn unite<'a>(first: &[Line<'a>], second: &[Line<'a>]) -> (Vec<Line<'a>>, Vec<Conflict>) {
     if first.is_empty() || second.is_empty() {
-        return [first, second].concat();
+        return ([first, second].concat(), Vec::new());
     }
     let hunks = diff(first.iter().map(|line| line.text), second.iter().map(|line| line.text));
     let is_prose = |line: &Line<'_>| {
@@ -174,9 +181,13 @@ fn unite<'a>(first: &[Line<'a>], second: &[Line<'a>]) -> Vec<Line<'a>> {
     woven.extend(&first[done..]);
     let one_holds_the_other = woven.len() == first.len().max(second.len());
     if shares_prose || first[done..].iter().any(is_prose) || one_holds_the_other {
-        woven
+        let rewording = |hunk: &imara_diff::Hunk| {
+            let ([one], [other]) = (&first[span(&hunk.before)], &second[span(&hunk.after)]) else { return None };
+            (words::Bag::of(one.text).likeness(&words::Bag::of(other.text)) >= REWORDED).then(|| conflict(one, other))
+        };
+        (woven, hunks.iter().filter_map(rewording).collect())
     } else {
-        [first, second].concat()
+        ([first, second].concat(), Vec::new())
     }
 }
 

@@ -30,10 +30,10 @@ pub struct Merged {
 pub fn merge(path: &RelPath, base: &[u8], first: &[u8], second: &[u8]) -> Option<Merged> {
     let [(base_encoding, base), (first_encoding, first), (second_encoding, second)] =
         [Encoding::decode(base)?, Encoding::decode(first)?, Encoding::decode(second)?];
-    let (is_legacy, is_unicode) =
-        (|text: &[u8]| str::from_utf8(text).is_err(), |text: &[u8]| !text.is_ascii() && str::from_utf8(text).is_ok());
-    if (is_legacy(&first) && is_unicode(&second))
-        || (is_legacy(&second) && is_unicode(&first))
+    let is_legacy = |text: &[u8]| str::from_utf8(text).is_err();
+    let is_unicode = |encoding, text: &[u8]| !is_legacy(text) && (encoding != Encoding::Bytes || !text.is_ascii());
+    if (is_legacy(&first) && is_unicode(second_encoding, &second))
+        || (is_legacy(&second) && is_unicode(first_encoding, &first))
         || structured::is_opaque(path, &first)
     {
         return None;

@@ -51,6 +51,6 @@ fn count_keys(text: &[u8]) -> HashMap<&[u8], usize> {
         words.next().filter(|word| word.starts_with(b":") || word.ends_with(b":") || words.next() == Some(b"="))
     };
     let mut counts = HashMap::new();
-    text.split(|&byte| byte == b'\n').filter_map(key).for_each(|key| *counts.entry(key).or_default() += 1);
+    text.split(|byte| b"\r\n".contains(byte)).filter_map(key).for_each(|key| *counts.entry(key).or_default() += 1);
     counts
 }

@@ -5,6 +5,9 @@ use super::{diff, span};
 
 /// `None` if both sides changed the same words, or added different ones at the same spot.
 pub(super) fn merge(base: &[u8], first: &[u8], second: &[u8]) -> Option<Vec<u8>> {
+    // All three must be cut alike, or the cuts would read as edits.
+    let is_legacy = [base, first, second].iter().any(|line| str::from_utf8(line).is_err());
+    let tokens = if is_legacy { split_at_spaces } else { tokens };
     let base = tokens(base);
     let mut edits: Vec<(Range<usize>, Vec<u8>)> = Vec::new();
     for side in [first, second].map(tokens) {
@@ -60,11 +63,8 @@ impl<'a> Bag<'a> {
 }
 
 /// Words, runs of white space, and single signs. In scripts written without spaces, each character is a word.
-/// In a legacy code page, where a byte may be half a character, only white space divides.
 fn tokens(line: &[u8]) -> Vec<&[u8]> {
-    let Ok(text) = str::from_utf8(line) else {
-        return line.chunk_by(|a, b| a.is_ascii_whitespace() == b.is_ascii_whitespace()).collect();
-    };
+    let Ok(text) = str::from_utf8(line) else { return split_at_spaces(line) };
     let is_letter = |c: char| {
         !c.is_whitespace()
             && !c.is_ascii_punctuation()
@@ -81,4 +81,9 @@ fn tokens(line: &[u8]) -> Vec<&[u8]> {
     }
     tokens.extend(line.get(start..).filter(|rest| !rest.is_empty()));
     tokens
+}
+
+/// In a legacy code page a byte may be half a character, so only white space divides.
+fn split_at_spaces(line: &[u8]) -> Vec<&[u8]> {
+    line.chunk_by(|a, b| a.is_ascii_whitespace() == b.is_ascii_whitespace()).collect()
 }

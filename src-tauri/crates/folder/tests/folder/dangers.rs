@@ -164,3 +164,66 @@ fn an_entry_whose_answer_was_lost_is_not_merged_with_what_came_after_it() {
     a.save("note.md", "second thoughts\n");
     world.expect(&[("note.md", "second thoughts\n")]);
 }
+
+#[test]
+fn a_crash_between_writing_a_file_and_noting_it_brings_no_old_wording_back() {
+    let (mut world, a, b) = World::pair(&[("note.md", "first\n")]);
+    a.save("note.md", "second\n");
+    world.sync(0);
+    b.0.borrow_mut().life = Some(1);
+    world.catch_up(1).unwrap();
+    assert!(world.step(1).is_err() && b.text("note.md") == "second\n");
+    world.restart(1);
+    a.save("note.md", "third\n");
+    world.expect(&[("note.md", "third\n")]);
+}
+
+#[test]
+fn a_restart_releases_no_held_deletion() {
+    let (mut world, a, b) = many_notes();
+    for numbers in [0..9, 9..15] {
+        numbers.for_each(|number| a.delete(format!("pages/{number}.md").as_str()));
+        world.settle();
+    }
+    world.restart(0);
+    world.settle();
+    assert_eq!((world.engine(0).summary().held_deletions, b.paths().len()), (6, 12));
+}
+
+#[test]
+fn a_file_that_icloud_has_put_away_is_not_deleted() {
+    let (mut world, a, b) = World::pair(&[("d/note.md", "one")]);
+    a.delete("d/note.md");
+    a.save("d/.note.md.icloud", "a stub");
+    world.settle();
+    assert_eq!(b.paths(), ["d/note.md"]);
+}
+
+#[test]
+fn a_restart_without_the_hub_shows_only_what_changed_as_pending() {
+    let (mut world, a, _) = many_notes();
+    world.restart(0);
+    a.save("keep.md", "edited");
+    let now = world.now;
+    world.engine(0).look(now).unwrap();
+    assert_eq!(world.engine(0).summary().pending, 1);
+}
+
+#[test]
+fn chunks_that_were_sent_under_a_key_that_is_retired_since_are_sent_again() {
+    let (mut world, a, _) = World::pair(&[]);
+    a.save("photo.jpg", crate::world::noise(1, 200 << 10).repeat(20));
+    world.deliver_hints(0);
+    while world.hub.puts == 0 {
+        assert!(world.step(0).unwrap());
+    }
+    let (under_old_key, mut settings) = (world.hub.assets.clone(), world.devices[0].settings.clone());
+    settings.keys.by_epoch.push([3; 32].into());
+    for device in [0, 1] {
+        world.devices[device].settings = settings.clone();
+        world.engine(device).configure(settings.clone());
+    }
+    world.hub.assets.clear();
+    assert_eq!(world.agreed().len(), 1);
+    assert!(world.hub.assets.keys().all(|name| !under_old_key.contains_key(name)));
+}

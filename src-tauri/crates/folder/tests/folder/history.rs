@@ -10,7 +10,10 @@ fn history_holds_what_a_stale_buffer_overwrote_and_restoring_keeps_unsent_edits(
 
     let history = world.engine(0).history(&"note.md".into()).unwrap();
     assert_eq!(history.iter().map(|past| past.device.as_str()).collect::<Vec<_>>(), ["pc 0", "pc 1", "pc 0"]);
-    assert_eq!(world.engine(0).version_bytes(history[1].version).unwrap().unwrap(), b"one\nfrom b\n");
+    assert_eq!(
+        world.engine(0).version_bytes(&history[1].path.as_str().into(), history[1].version).unwrap().unwrap(),
+        b"one\nfrom b\n"
+    );
     a.save("note.md", "unsent\none\nstale buffer\n");
     world.engine(0).restore(&"note.md".into(), Some(history[1].version)).unwrap();
     world.expect(&[("note.md", "unsent\none\nfrom b\n")]);

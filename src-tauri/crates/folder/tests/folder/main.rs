@@ -3,6 +3,7 @@
 mod dangers;
 mod fake_disk;
 mod history;
+mod ignoring;
 mod log;
 mod merging;
 mod names;

@@ -40,6 +40,7 @@ fn two_additions_at_one_place_both_stay_on_their_own_lines() {
 #[test]
 fn when_both_change_the_same_words_both_lines_stay() {
     check("a|meet at noon|z|", "a|meet at one|z|", "a|meet at two|z|", "a|meet at one|meet at two|z|", 1);
+    check("", "# Day|buy milk today|", "# Day|buy bread today|", "# Day|buy milk today|buy bread today|", 1);
     check("call mum", "call mum today", "call mum twice", "call mum today|call mum twice", 1);
     check("keep these words|", "keep words|", "keep those words|", "keep words|keep those words|", 1);
 }
@@ -76,6 +77,9 @@ fn encodings_and_boms_are_kept() {
     }
     assert_eq!(merged(b"a\n", &encodings[1]("a\n"), "a\né\n".as_bytes()), Some(encodings[1]("a\né\n")));
     assert_eq!(merged(b"\xe9\n", "é\n".as_bytes(), b"\xe9\n\xe8\n"), None, "two code pages do not mix");
+    assert_eq!(merged(b"a\n", &encodings[0]("a\n"), b"a\n\xe9\n"), None, "nor do a BOM and a code page");
+    assert_eq!(merged(b"milk, eggs", b"milk, eggs caf\xe9", b"bread, eggs").unwrap(), b"bread, eggs caf\xe9");
+    assert_eq!(roost_folder::decode_text(b"\xc3\xa9 and \xe9"), "é and é", "a stray byte garbles nothing else");
 }
 
 #[test]
@@ -95,6 +99,7 @@ fn what_a_merge_would_break_is_not_merged() {
         ("a.canvas", ["[|]", "[|1|]", "[|2|]"]),
         ("a.json", [r#"{|"a": 1,|"z": 1|}"#, r#"{|"n": 1,|"a": 1,|"z": 1|}"#, r#"{|"a": 1,|"n": 2,|"z": 1|}"#]),
         ("config.edn", ["{:a 1}", "{:a 2}", "{:a 3}"]),
+        ("a.yaml", ["a: 1\rz: 1\r", "n: 1\ra: 1\rz: 1\r", "a: 1\rn: 2\rz: 1\r"]),
         ("config.edn", ["", "{:a 2}", "{:b 3}"]),
         ("a.md", ["\0\x01\x02", "\0\x01\x03", "\0\x04\x02"]),
         ("a.pdf", ["a|b|", "A|b|", "a|B|"]),

@@ -124,6 +124,9 @@ fn run(seed: u64) {
 fn devices_always_converge_and_lose_no_typed_word() {
     let number = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let seeds = number("ROOST_SEED").map_or(0..number("ROOST_SEEDS").unwrap_or(60), |seed| seed..seed + 1);
-    let failed: Vec<_> = seeds.filter(|&seed| std::panic::catch_unwind(|| run(seed)).is_err()).take(5).collect();
+    let fails = |&seed: &u64| {
+        std::thread::Builder::new().name(format!("seed {seed}")).spawn(move || run(seed)).unwrap().join().is_err()
+    };
+    let failed: Vec<_> = seeds.filter(fails).take(5).collect();
     assert!(failed.is_empty(), "seeds {failed:?}");
 }

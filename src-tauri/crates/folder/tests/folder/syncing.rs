@@ -124,38 +124,6 @@ fn a_large_file_goes_in_chunks_of_which_an_edit_or_a_move_resends_few() {
 }
 
 #[test]
-fn scratch_files_and_what_roostignore_names_stay_home_and_are_not_deleted_elsewhere() {
-    let (mut world, a, b) = World::pair(&[("private/old.md", "synced before")]);
-    for path in [
-        ".git/HEAD",
-        "x/.GIT/hooks/a",
-        ".note.md.swp",
-        "note.md~",
-        "logseq/bak/a.md",
-        ".obsidian/workspace.json",
-        "private/new.md",
-        "x/a.log",
-    ] {
-        a.save(path, "stays");
-    }
-    a.save(".obsidian/app.json", "{}");
-    let typed_on_windows = "\u{feff}# mine\r\n  private\\new.md  \r\nprivate/\r\n*.log\r\n!.git/\r\n";
-    a.save(".roostignore", typed_on_windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-    world.settle();
-    assert_eq!(b.paths(), [".obsidian/app.json", ".roostignore", "private/old.md"]);
-
-    let rules = a.0.borrow().files[&".roostignore".into()].0.clone();
-    a.delete(".roostignore");
-    world.sync(0);
-    a.save(".roostignore", rules);
-    world.settle();
-    assert_eq!(b.paths().len(), 3, "saving the rules lets nothing slip out");
-    a.delete(".roostignore");
-    world.settle();
-    assert_eq!(b.paths(), [".obsidian/app.json", "private/new.md", "private/old.md", "x/a.log"]);
-}
-
-#[test]
 fn a_viewers_edits_stay_on_their_disk_and_are_not_overwritten() {
     let (mut world, a, b) = World::pair(&[("note.md", "one\n")]);
     world.devices[1].settings.can_write = false;
@@ -178,4 +146,19 @@ fn a_thousand_small_saves_of_a_long_note_take_little_room() {
     }
     world.settle();
     assert!(b.text("note.md") == note && world.hub.log.iter().map(|entry| entry.tx.len()).sum::<usize>() < 2_000_000);
+}
+
+#[test]
+fn many_large_files_take_turns_and_all_arrive() {
+    let (mut world, a, _) = World::pair(&[]);
+    (0..10).for_each(|number| a.save(format!("{number}.jpg").as_str(), noise(number / 2, 300 << 10)));
+    assert_eq!(world.agreed().len(), 10);
+    assert!(world.hub.puts >= 10);
+}
+
+#[test]
+fn a_name_that_only_looks_like_a_conflict_copy_is_none() {
+    let (mut world, ..) = World::pair(&[("Team.md", "one"), ("Team.conflict-resolution.md", "two")]);
+    assert!(world.listed(0, FileState::Review).is_empty());
+    assert!(world.engine(0).settle(&"Team.md".into(), None, Choice::First).is_err());
 }

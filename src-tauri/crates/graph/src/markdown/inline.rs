@@ -9,6 +9,7 @@ use crate::{Eid, Entity, Value, attr};
 const UUID_BYTES: usize = 36;
 /// References that are replaced by their text may hold more of them, so a few blocks could fill the memory.
 const MAX_LOOKUPS_FOR_NESTING: usize = 1_000_000;
+const MAX_INLINED_BYTES: usize = 64 << 20;
 
 impl Renderer<'_> {
     /// Gives each `[[uuid]]` the form that classic Logseq reads.
@@ -40,6 +41,13 @@ impl Renderer<'_> {
 
     /// A link to a page or block, or the text itself of one that is in no file.
     pub fn reference(&mut self, id: Eid, nesting: usize) -> Result<String> {
+        if self.inlined_bytes > MAX_INLINED_BYTES {
+            return Ok("((…))".into());
+        }
+        self.words_for(id, nesting).inspect(|words| self.inlined_bytes += words.len())
+    }
+
+    fn words_for(&mut self, id: Eid, nesting: usize) -> Result<String> {
         if let Some(page) = self.index.pages.get(&id) {
             self.out.inputs.entities.push(id);
             return Ok(format!("[[{}]]", page.name));

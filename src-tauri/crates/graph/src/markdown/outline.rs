@@ -7,6 +7,9 @@ use super::properties::{marker, planning, priority};
 use super::{Index, Inputs, Notes, Result, unreadable};
 use crate::{Eid, Entity, Value, attr};
 
+/// Deeper blocks stand at this level, or their tabs alone could fill the memory.
+const MAX_INDENTATION: usize = 1000;
+
 #[derive(Clone, Debug, Default)]
 pub struct Rendered {
     pub markdown: String,
@@ -21,10 +24,11 @@ pub(super) struct Renderer<'a> {
     pub notes: Notes<'a>,
     pub index: &'a Index,
     pub out: Rendered,
+    pub inlined_bytes: usize,
 }
 
 pub fn render(notes: Notes<'_>, index: &Index, page: Eid) -> Result<Rendered> {
-    let mut renderer = Renderer { notes, index, out: Rendered::default() };
+    let mut renderer = Renderer { notes, index, out: Rendered::default(), inlined_bytes: 0 };
     renderer.page(page)?;
     let mut out = renderer.out;
     for list in [&mut out.inputs.entities, &mut out.inputs.outline] {
@@ -160,7 +164,7 @@ impl Renderer<'_> {
         lines.extend(block.uuid().filter(|_| is_referenced).map(|uuid| format!("id:: {uuid}")));
         for (number, line) in lines.iter().enumerate() {
             let markdown = &mut self.out.markdown;
-            markdown.extend(std::iter::repeat_n('\t', depth));
+            markdown.extend(std::iter::repeat_n('\t', depth.min(MAX_INDENTATION)));
             markdown.extend([if number == 0 { "- " } else { "  " }, line, "\n"]);
         }
         Ok(())

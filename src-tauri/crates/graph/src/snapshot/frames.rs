@@ -5,7 +5,7 @@ use crate::transit::Writer;
 use crate::{Value, transit};
 
 /// Logseq's clients send 1 MB a frame, and its server about 10.
-pub const MAX_FRAME_BYTES: usize = 64 << 20;
+pub(super) const MAX_FRAME_BYTES: usize = 64 << 20;
 const FULL_FRAME_BYTES: usize = 256 << 10;
 
 /// One frame, with its length, read but not yet parsed.

@@ -11,7 +11,7 @@ mod sorter;
 mod tree;
 
 pub use build::Builder;
-pub use frames::{Frame, MAX_FRAME_BYTES};
+pub use frames::Frame;
 pub use read::{Completeness, Reader, Rows};
 
 use crate::{StoreError, Text, transit};
@@ -33,7 +33,7 @@ pub struct Row {
 pub enum Error {
     #[error("{0}")]
     Broken(String),
-    #[error("a frame is larger than {} MiB", MAX_FRAME_BYTES >> 20)]
+    #[error("a frame is larger than {} MiB", frames::MAX_FRAME_BYTES >> 20)]
     FrameTooLarge,
     #[error(transparent)]
     Transit(#[from] transit::Error),

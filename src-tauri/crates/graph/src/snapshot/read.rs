@@ -48,6 +48,9 @@ impl Completeness {
     }
 }
 
+/// An entity is held whole, and so are all that have an ident.
+const MAX_HELD_BYTES: usize = 128 << 20;
+
 type Datom = (Eid, Keyword, Value);
 
 /// Walks the entities of a snapshot in ascending order, with the tail applied.
@@ -58,11 +61,12 @@ pub struct Reader<'a, R> {
     schema: Schema,
     /// The entities met so far that have an ident.
     definitions: Vec<Entity>,
+    definition_bytes: usize,
     max_eid: Eid,
     /// Nodes yet to be read, the next one last, each with its depth.
     unvisited: Vec<(i64, i64)>,
     leaf_depth: Option<i64>,
-    branches: FxHashSet<i64>,
+    visited: FxHashSet<i64>,
     leaf: std::iter::Peekable<std::vec::IntoIter<Datom>>,
     last_entity: Eid,
     /// Each entity's adds (`true`) and retractions, in order.
@@ -89,11 +93,12 @@ impl<'a, R: Rows> Reader<'a, R> {
             rows,
             schema: schema.unwrap_or_else(|| Schema::with_declared(declared.clone())),
             definitions: Vec::new(),
+            definition_bytes: 0,
             declared,
             max_eid: root.get("max-eid").and_then(entity_number).unwrap_or(0),
             unvisited: vec![(top, 0)],
             leaf_depth: root.get("eavt-metadata").and_then(|metadata| metadata.get("shift")?.as_integer()),
-            branches: FxHashSet::default(),
+            visited: FxHashSet::default(),
             leaf: Vec::new().into_iter().peekable(),
             last_entity: 0,
             tail: BTreeMap::new(),
@@ -149,15 +154,27 @@ impl<'a, R: Rows> Reader<'a, R> {
             }
             self.last_entity = id;
             self.max_eid = self.max_eid.max(id);
-            let mut datoms = Vec::new();
-            while self.peek_entity()? == Some(id) {
-                datoms.extend(self.leaf.next().map(|(_, attribute, value)| (attribute, value)));
+            let (mut datoms, mut held_bytes) = (Vec::new(), self.definition_bytes);
+            while self.peek_entity()? == Some(id)
+                && let Some((_, attribute, value)) = self.leaf.next()
+            {
+                held_bytes += value.weight();
+                if held_bytes > MAX_HELD_BYTES {
+                    return Err(broken(format!(
+                        "entity {id} and the schema take more than {} MiB",
+                        MAX_HELD_BYTES >> 20
+                    )));
+                }
+                datoms.push((attribute, value));
             }
             let mut entity: Entity = datoms.into_iter().collect();
             for (attribute, value, is_added) in self.tail.remove(&id).unwrap_or_default() {
                 if is_added { entity.insert(attribute, value) } else { entity.remove(&attribute, &value) }
             }
-            self.definitions.extend(entity.ident().map(|_| entity.clone()));
+            if entity.ident().is_some() {
+                self.definitions.push(entity.clone());
+                self.definition_bytes = held_bytes;
+            }
             if !entity.is_empty() {
                 return Ok(Some((id, entity)));
             }
@@ -169,10 +186,10 @@ impl<'a, R: Rows> Reader<'a, R> {
             && let Some((address, depth)) = self.unvisited.pop()
         {
             let row = self.rows.row(address)?.ok_or_else(|| broken(format!("it lacks row {address}")))?;
+            if !self.visited.insert(address) {
+                return Err(broken(format!("row {address} is reached twice")));
+            }
             match row.children.filter(|children| !children.is_empty()) {
-                Some(_) if !self.branches.insert(address) => {
-                    return Err(broken(format!("row {address} is reached twice")));
-                }
                 Some(children) => self.unvisited.extend(children.into_iter().rev().map(|child| (child, depth + 1))),
                 None if *self.leaf_depth.get_or_insert(depth) != depth => {
                     return Err(broken(format!("row {address} is a leaf at the wrong depth")));

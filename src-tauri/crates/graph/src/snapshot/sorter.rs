@@ -5,7 +5,6 @@ use std::collections::BinaryHeap;
 use std::io::{self, Read, Seek, Write};
 
 use super::scratch::{Cell, Run, Scratch};
-use crate::Value;
 
 /// While merging, one piece of each run is in memory.
 const PIECE_BYTES: usize = 32 << 10;
@@ -23,7 +22,7 @@ impl Sorter {
     }
 
     pub fn push(&mut self, cell: Cell, scratch: &mut Scratch<impl Write + Seek>) -> io::Result<()> {
-        self.held_bytes += weight(&cell.1);
+        self.held_bytes += cell.1.weight();
         self.held.push(cell);
         if self.held_bytes > self.budget { self.spill(scratch) } else { Ok(()) }
     }
@@ -65,17 +64,4 @@ impl Sorter {
         self.held.sort_unstable_by(|left, right| left.1.cmp(&right.1).then(left.0.cmp(&right.0)));
         self.held.drain(..)
     }
-}
-
-/// Roughly the memory that a cell takes.
-fn weight(value: &Value) -> usize {
-    size_of::<Cell>()
-        + match value {
-            Value::Text(text) | Value::Opaque(text) => text.as_bytes().len(),
-            Value::Bytes(bytes) => bytes.len(),
-            Value::Vector(items) | Value::List(items) | Value::Set(items) => items.iter().map(weight).sum(),
-            Value::Map(pairs) => pairs.iter().map(|(key, value)| weight(key) + weight(value)).sum(),
-            Value::Tagged(tagged) => weight(&tagged.1),
-            _ => 0,
-        }
 }

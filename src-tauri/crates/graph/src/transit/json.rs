@@ -3,6 +3,7 @@
 use super::Error;
 use crate::Number;
 
+#[derive(Default)]
 pub(super) struct Scanner<'a> {
     input: &'a [u8],
     at: usize,

@@ -5,12 +5,15 @@ mod read;
 mod write;
 
 pub use read::read;
+pub(crate) use read::read_all;
 pub use write::write;
 pub(crate) use write::{Writer, write_inner};
 
 pub const MAX_DEPTH: usize = 200;
 /// Bounds the memory that one document can take once it is parsed.
 pub const MAX_VALUES: usize = 4_000_000;
+/// A cached string is copied at each mention, so without a bound a small document could fill the memory.
+const MAX_COPIED_BYTES: usize = 64 << 20;
 
 /// Cache references are one or two digits in this base, counted from `0`.
 const CACHE_BASE: usize = 44;
@@ -25,6 +28,8 @@ pub enum Error {
     TooDeep,
     #[error("Transit with more than {MAX_VALUES} values; send it in smaller pieces")]
     TooLarge,
+    #[error("Transit that repeats more than {} MiB of strings from its cache; send it in smaller pieces", MAX_COPIED_BYTES >> 20)]
+    TooRepetitive,
 }
 
 /// Whether a string, as spelled on the wire, takes the next place in the cache.

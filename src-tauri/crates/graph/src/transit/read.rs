@@ -3,23 +3,20 @@ use base64::prelude::BASE64_STANDARD;
 use uuid::Uuid;
 
 use super::json::Scanner;
-use super::{CACHE_BASE, CACHE_SIZE, Error, MAX_DEPTH, MAX_VALUES, is_cacheable};
+use super::{CACHE_BASE, CACHE_SIZE, Error, MAX_COPIED_BYTES, MAX_DEPTH, MAX_VALUES, is_cacheable};
 use crate::{Number, Text, Value};
 
-/// A cached string is copied at each mention, so without a bound a small document could fill the memory.
-const MAX_COPIED_BYTES: usize = 64 << 20;
+/// A longer one stays opaque, so it names no entity or attribute. Those names are repeated all over the log.
+const MAX_KEYWORD_BYTES: usize = 4096;
 
 pub fn read(document: impl AsRef<[u8]>) -> Result<Value, Error> {
-    let mut reader = Reader {
-        json: Scanner::new(document.as_ref()),
-        cache: Vec::new(),
-        spelled: Vec::new(),
-        stack: Vec::new(),
-        values: 0,
-        copied_bytes: 0,
-    };
-    let value = reader.value(0)?;
-    if reader.json.peek().is_some() { Err(reader.json.fault("text after the end")) } else { Ok(value) }
+    Reader::default().document(document.as_ref())
+}
+
+/// Holds the documents to the limits of one.
+pub(crate) fn read_all<'a>(documents: impl Iterator<Item = &'a [u8]>) -> Result<Vec<Value>, Error> {
+    let mut reader = Reader::default();
+    documents.map(|document| reader.document(document)).collect()
 }
 
 /// What a string can stand for.
@@ -30,6 +27,7 @@ enum Token {
     MapMarker,
 }
 
+#[derive(Default)]
 struct Reader<'a> {
     json: Scanner<'a>,
     cache: Vec<Token>,
@@ -40,7 +38,14 @@ struct Reader<'a> {
     copied_bytes: usize,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn document(&mut self, document: &'a [u8]) -> Result<Value, Error> {
+        self.json = Scanner::new(document);
+        self.cache.clear();
+        let value = self.value(0)?;
+        if self.json.peek().is_some() { Err(self.json.fault("text after the end")) } else { Ok(value) }
+    }
+
     fn value(&mut self, depth: usize) -> Result<Value, Error> {
         let token = self.token(depth, false)?;
         self.plain(token)
@@ -151,7 +156,11 @@ impl Reader<'_> {
                     Token::Value(Value::Keyword(keyword)) => keyword.as_str().len().saturating_sub(100),
                     _ => 0,
                 };
-                return if self.copied_bytes > MAX_COPIED_BYTES { Err(Error::TooLarge) } else { Ok(token.clone()) };
+                return if self.copied_bytes > MAX_COPIED_BYTES {
+                    Err(Error::TooRepetitive)
+                } else {
+                    Ok(token.clone())
+                };
             }
             _ => {}
         }
@@ -190,7 +199,7 @@ fn decode(spelled: &[u8]) -> Option<Token> {
 /// `None` for what is better kept as it was spelled.
 fn scalar(tag: u8, spelled: &str) -> Option<Value> {
     match (tag, spelled) {
-        (b':', _) => Some(Value::keyword(spelled)),
+        (b':', _) if spelled.len() <= MAX_KEYWORD_BYTES => Some(Value::keyword(spelled)),
         (b'u', _) if spelled.len() == 36 => Uuid::try_parse(spelled).ok().map(Value::Uuid),
         (b'm', _) => spelled.parse().ok().map(Value::Instant),
         (b'b', _) => BASE64_STANDARD.decode(spelled).ok().map(|bytes| Value::Bytes(bytes.into())),

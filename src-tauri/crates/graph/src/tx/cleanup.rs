@@ -4,8 +4,11 @@ use std::collections::BTreeSet;
 
 use super::draft::Draft;
 use super::op::{Op, as_lookup, is_tempid};
-use super::{Error, Intent};
+use super::{Error, Intent, Rejection};
 use crate::{Eid, Entity, Keyword, Store, StoreError, Text, Value, attr};
+
+/// Of deleted blocks' words that one transaction puts in place of references.
+const MAX_INLINED_BYTES: usize = 64 << 20;
 
 /// Settings that describe one device. The graph's own id is not among them: a second user's client needs it.
 const DEVICE_SETTINGS: [&str; 6] = [
@@ -64,7 +67,8 @@ impl Plan {
             // These came to depend on a retracted entity within this very transaction.
             going.extend(draft.take_severed().into_iter().filter(|(_, through)| is_owned(through)).map(|(id, _)| id));
         }
-        self.doomed.iter().try_for_each(|&id| inline_into_referrers(draft, id))
+        let mut room = MAX_INLINED_BYTES;
+        self.doomed.iter().try_for_each(|&id| inline_into_referrers(draft, id, &mut room))
     }
 }
 
@@ -180,7 +184,7 @@ fn with_dependents(
 }
 
 /// Puts the words of a deleted block where other blocks referred to it.
-fn inline_into_referrers(draft: &mut Draft<'_>, id: Eid) -> Result<(), Error> {
+fn inline_into_referrers(draft: &mut Draft<'_>, id: Eid, room: &mut usize) -> Result<(), Error> {
     let mut referrers = draft.store.referrers(id)?;
     referrers.retain(|(_, through)| through == attr::REFS);
     let block = draft.original(id)?.clone();
@@ -195,7 +199,8 @@ fn inline_into_referrers(draft: &mut Draft<'_>, id: Eid) -> Result<(), Error> {
     let mentions = [format!("{{{{embed (({uuid}))}}}}"), format!("(({uuid}))"), format!("[[{uuid}]]")];
     for (source, _) in referrers {
         if let Some(title) = draft.entity(source)?.text(attr::TITLE) {
-            let title = mentions.iter().fold(title.clone(), |title, mention| title.replace(mention, &words));
+            let title = mentions.iter().try_fold(title.clone(), |title, mention| title.replace(mention, &words, room));
+            let title = title.ok_or(Rejection::Malformed("it puts more than 64 MiB of text in place of references"))?;
             draft.add(source, &attr::TITLE.into(), Value::Text(title))?;
         }
     }

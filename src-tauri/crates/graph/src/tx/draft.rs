@@ -6,6 +6,9 @@ use super::op::as_lookup;
 use super::{Change, Error, Rejection};
 use crate::{Checksum, Checksummer, Eid, Entity, Keyword, Kind, MAX_EID, Schema, Store, StoreError, Value, attr};
 
+/// Of one entity. Each added one costs a pass over the others.
+const MAX_DATOMS: usize = 20_000;
+
 /// A store with uncommitted changes on top. It keeps the schema and the indexes current after each one.
 pub(super) struct Draft<'a> {
     pub store: &'a dyn Store,
@@ -128,6 +131,9 @@ impl<'a> Draft<'a> {
         }
         if !is_many {
             self.retract_all(id, attribute)?;
+        }
+        if self.entity(id)?.datoms().len() >= MAX_DATOMS {
+            return Err(Rejection::Malformed("it gives one entity more than 20,000 values").into());
         }
         if is_unique {
             self.holders.insert((attribute.clone(), value.clone()), Some(id));

@@ -13,7 +13,7 @@ mod validate;
 
 use uuid::Uuid;
 
-use crate::{Checksum, Eid, Entity, Keyword, Schema, Store, StoreError, Value, attr, transit};
+use crate::{Checksum, Eid, Entity, Keyword, Schema, Store, StoreError, Text, Value, attr, transit};
 use draft::Draft;
 
 /// What a transaction is for, as far as that changes its rules.
@@ -89,7 +89,17 @@ pub enum Error {
 
 /// The operations of a transaction in Transit text.
 pub fn read(transaction: impl AsRef<[u8]>) -> Result<Vec<Value>, Rejection> {
-    transit::read(transaction)?.into_sequence().ok_or(Rejection::Malformed("it is not a list of operations"))
+    operations_of(transit::read(transaction)?)
+}
+
+/// The same for one that comes in several documents. Their sizes count together.
+pub fn read_parts(parts: &[Text]) -> Result<Vec<Value>, Rejection> {
+    let parts = transit::read_all(parts.iter().map(Text::as_bytes))?.into_iter().map(operations_of);
+    Ok(parts.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+}
+
+fn operations_of(document: Value) -> Result<Vec<Value>, Rejection> {
+    document.into_sequence().ok_or(Rejection::Malformed("it is not a list of operations"))
 }
 
 /// Applies and validates `operations` as a whole. `None` means that they change nothing.

@@ -118,5 +118,5 @@ fn limits_hold_at_their_edge() {
     assert_eq!(read(nested(MAX_DEPTH + 1)), Err(Error::TooDeep));
     assert_eq!(read(format!("[{}1]", "1,".repeat(MAX_VALUES - 1))), Err(Error::TooLarge));
     let echoes = format!(r#"[["^ ","{}",1]{}]"#, "k".repeat(1 << 20), r#","^0""#.repeat(100));
-    assert_eq!(read(echoes), Err(Error::TooLarge));
+    assert_eq!(read(echoes), Err(Error::TooRepetitive));
 }

@@ -2,10 +2,10 @@
 
 use roost_protocol::Millis;
 use rusqlite::Connection;
-use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 use uuid::Uuid;
 
+use crate::accounts::devices;
 use crate::broadcasts::{self, Broadcast};
 use crate::{Error, Grant, Need, Result, settings};
 
@@ -17,7 +17,7 @@ pub(crate) fn readable_broadcast(db: &Connection, now: Millis, id: Uuid) -> Resu
 
 pub(crate) fn writable_broadcast(db: &Connection, now: Millis, id: Uuid, token: &str) -> Result<Broadcast> {
     let broadcast = readable_broadcast(db, now, id)?;
-    if broadcast.token_hash.ct_eq(&Sha256::digest(token)[..]).into() { Ok(broadcast) } else { Err(Error::Unauthorized) }
+    if broadcast.token_hash.ct_eq(&devices::hash(token)).into() { Ok(broadcast) } else { Err(Error::Unauthorized) }
 }
 
 /// A share link is revoked by whoever made it, or by a manager of its graph.

@@ -3,10 +3,10 @@
 use roost_protocol::Millis;
 use roost_protocol::sharing::Stream;
 use rusqlite::Connection;
-use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::decide;
+use crate::accounts::devices;
 use crate::catalog::Queries;
 use crate::{Caller, Error, Hub, Need, Result, accounts, streams};
 
@@ -73,7 +73,7 @@ impl Hub {
     pub(crate) async fn credential(&self, offered: Option<&str>) -> Result<Credential> {
         match offered {
             None => Ok(Credential::None),
-            Some(key) if !key.contains('.') => Ok(Credential::Key(Sha256::digest(key).into())),
+            Some(key) if !key.contains('.') => Ok(Credential::Key(devices::hash(key))),
             Some(token) => match self.authenticate(token).await {
                 Err(refusal) if refusal.status().is_client_error() => Ok(Credential::None),
                 caller => caller.map(Credential::Caller),

@@ -96,7 +96,7 @@ pub(crate) fn new_secret() -> Result<String> {
 }
 
 /// Secrets are random and long, so a plain hash protects them.
-pub(crate) fn hash(secret: &[u8]) -> [u8; 32] {
+pub(crate) fn hash(secret: impl AsRef<[u8]>) -> [u8; 32] {
     Sha256::digest(secret).into()
 }
 

@@ -105,6 +105,9 @@ impl Hub {
             edit.all(sql, [id], |row| row.get(0))?
                 .into_iter()
                 .try_for_each(|graph| members::remove(edit, graph, id))?;
+            // Neither a graph in the trash nor an invitation that they still hold may let them back in.
+            edit.execute("DELETE FROM members WHERE user = ?", [id])?;
+            edit.execute("DELETE FROM invitations WHERE email_key = (SELECT email_key FROM users WHERE id = ?)", [id])?;
             edit.execute("UPDATE users SET removed_at = ? WHERE id = ?", (edit.now, id))?;
             edit.execute("UPDATE devices SET revoked_at = coalesce(revoked_at, ?) WHERE user = ?", (edit.now, id))?;
             edit.notify(Change::People);

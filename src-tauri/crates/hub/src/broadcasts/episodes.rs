@@ -4,18 +4,16 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use axum::extract::Request;
-use futures_util::StreamExt;
 use roost_disk::blocking;
 use roost_protocol::Millis;
 use roost_protocol::sharing::{MAX_EPISODE_BYTES, NewBroadcast};
-use tempfile::{NamedTempFile, TempPath};
-use tokio::io::AsyncWriteExt;
+use tempfile::TempPath;
 use uuid::Uuid;
 
 use super::{Broadcast, OVERHEAD_BYTES, charge, create};
 use crate::access::{readable_broadcast, writable_broadcast};
 use crate::catalog::{Edit, Queries};
-use crate::http::{chunks, declared_length, etag_of};
+use crate::http::{BodyFile, etag_of};
 use crate::{Change, Error, Hub, Result};
 
 /// An episode that has arrived whole.
@@ -120,19 +118,10 @@ impl Hub {
             let too_large = || Error::TooLarge("episode too large", "an episode may have up to 25 MiB".into());
             if size > MAX_EPISODE_BYTES as u64 { Err(too_large()) } else { Ok(()) }
         };
-        check_size(declared_length(request.headers()))?;
         let _turn = if is_anonymous { self.broadcasts.anonymous_uploads.acquire().await.ok() } else { None };
-        let scratch = self.layout.scratch();
-        let (file, path) = blocking(move || NamedTempFile::new_in(scratch)).await?.into_parts();
-        let (mut file, mut chunks, mut size) = (tokio::fs::File::from_std(file), chunks(request), 0);
-        while let Some(chunk) = chunks.next().await.transpose()? {
-            size += chunk.len() as u64;
-            check_size(size)?;
-            file.write_all(&chunk).await?;
-        }
+        let BodyFile { file, path, size } = self.receive_file(request, check_size).await?;
         // Here, so that the catalog's writer does not wait for it.
-        file.flush().await?;
-        file.sync_all().await?;
+        blocking(move || roost_disk::sync_file(&file)).await?;
         Ok(Upload { number, file: path, size: size as i64 })
     }
 }

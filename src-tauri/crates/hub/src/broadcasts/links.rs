@@ -16,18 +16,18 @@ use crate::{Caller, Change, Error, Grant, Hub, Need, Result, activity};
 
 const MAX_LINKS_PER_USER: u32 = 100;
 
-type H = State<Arc<Hub>>;
-
 pub(crate) fn link_routes() -> Routes {
     Routes::default()
-        .on(Method::GET, "/roost/v1/shares", async |State(hub): H, caller: Caller| hub.shares(&caller).await.map(Json))
-        .on(Method::POST, "/roost/v1/graphs/{graph}/shares", async |State(hub): H, grant: Grant| {
+        .on(Method::GET, "/roost/v1/shares", async |State(hub): State<Arc<Hub>>, caller: Caller| {
+            hub.shares(&caller).await.map(Json)
+        })
+        .on(Method::POST, "/roost/v1/graphs/{graph}/shares", async |State(hub): State<Arc<Hub>>, grant: Grant| {
             hub.create_share(grant).await.map(Json)
         })
         .on(
             Method::DELETE,
             "/roost/v1/graphs/{graph}/shares/{share}",
-            async |State(hub): H, grant: Grant, path: Segments| {
+            async |State(hub): State<Arc<Hub>>, grant: Grant, path: Segments| {
                 hub.revoke_share(grant, path.id("share")).await.map(|()| ok())
             },
         )

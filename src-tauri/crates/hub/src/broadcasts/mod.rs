@@ -14,13 +14,13 @@ use roost_disk::remove_if_present;
 use roost_protocol::Millis;
 use roost_protocol::sharing::NewBroadcast;
 use rusqlite::Connection;
-use sha2::{Digest, Sha256};
 use tokio::sync::Semaphore;
 use uuid::Uuid;
 
 pub(crate) use links::{end_links_of, end_links_to, link_routes};
 pub(crate) use routes::routes;
 
+use crate::accounts::devices;
 use crate::catalog::{Edit, Queries};
 use crate::{Error, Hub, Result, settings};
 
@@ -62,7 +62,7 @@ pub(crate) fn by_id(db: &Connection, id: Uuid) -> Result<Option<Broadcast>> {
 
 fn create(edit: &Edit<'_>, id: Uuid, graph: Option<Uuid>, user: Option<Uuid>) -> Result<(Broadcast, NewBroadcast)> {
     let (token, expiration) = (Uuid::new_v4(), edit.now / 1000 + LIFE_SECONDS);
-    let (token_hash, expires_at) = (Sha256::digest(token.to_string()).into(), expiration * 1000);
+    let (token_hash, expires_at) = (devices::hash(token.to_string()), expiration * 1000);
     let broadcast = Broadcast { id, token_hash, graph, user, expires_at };
     edit.execute("INSERT INTO broadcasts VALUES (?, ?, ?, ?, ?, 0)", (id, token_hash, graph, user, expires_at))?;
     charge(edit, &broadcast, OVERHEAD_BYTES)?;

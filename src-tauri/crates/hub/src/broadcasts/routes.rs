@@ -17,7 +17,6 @@ use super::episodes::Listing;
 use crate::http::{Params, Routes, Segments, Wait, credential, matches_etag};
 use crate::{Error, Hub, Result};
 
-type H = State<Arc<Hub>>;
 type Answer<T> = Result<T, Silent>;
 
 /// A refusal without a body, since Assemblage would import one as data.
@@ -45,9 +44,13 @@ pub(crate) fn routes() -> Routes {
     Routes::default()
         .on(Method::POST, "/broadcast", create)
         .on(Method::GET, "/broadcast/{broadcast}", list)
-        .on(Method::DELETE, "/broadcast/{broadcast}", async |State(hub): H, path: Segments, parts: Parts| {
-            hub.unlist_episodes(id(&path), token(&parts)).await.map_err(Silent)
-        })
+        .on(
+            Method::DELETE,
+            "/broadcast/{broadcast}",
+            async |State(hub): State<Arc<Hub>>, path: Segments, parts: Parts| {
+                hub.unlist_episodes(id(&path), token(&parts)).await.map_err(Silent)
+            },
+        )
         .on(Method::GET, "/broadcast/{broadcast}/{episode}", get)
         .on(Method::PUT, "/broadcast/{broadcast}/{episode}", put)
         .with(|router| {
@@ -56,18 +59,18 @@ pub(crate) fn routes() -> Routes {
         })
 }
 
-async fn create(State(hub): H, params: Params, request: Request) -> Answer<impl IntoResponse> {
+async fn create(State(hub): State<Arc<Hub>>, params: Params, request: Request) -> Answer<impl IntoResponse> {
     let first = params.get("episode").map(episode_number).transpose()?.map(|number| (number, request));
     Ok((StatusCode::CREATED, Json(hub.create_broadcast(first).await?)))
 }
 
-async fn put(State(hub): H, path: Segments, parts: Parts, request: Request) -> Answer<StatusCode> {
+async fn put(State(hub): State<Arc<Hub>>, path: Segments, parts: Parts, request: Request) -> Answer<StatusCode> {
     let was_listed = hub.put_episode(id(&path), token(&parts), episode_number(path.get("episode")), request).await?;
     Ok(if was_listed { StatusCode::OK } else { StatusCode::CREATED })
 }
 
 /// Beyond the protocol, this can be long-polled as a live resource is.
-async fn list(State(hub): H, path: Segments, parts: Parts) -> Answer<Response> {
+async fn list(State(hub): State<Arc<Hub>>, path: Segments, parts: Parts) -> Answer<Response> {
     let (id, wait) = (id(&path), Wait::of(&parts)?);
     let known = parts.headers.get(IF_NONE_MATCH).and_then(|tags| tags.to_str().ok());
     let mut listener = hub.listen(Some(id));
@@ -88,7 +91,7 @@ async fn list(State(hub): H, path: Segments, parts: Parts) -> Answer<Response> {
     }
 }
 
-async fn get(State(hub): H, path: Segments) -> Answer<impl IntoResponse> {
+async fn get(State(hub): State<Arc<Hub>>, path: Segments) -> Answer<impl IntoResponse> {
     let number = episode_number(path.get("episode")).map_err(|_| Error::NotFound)?;
     let (file, size) = hub.open_episode(id(&path), number).await?;
     let headers = [(CONTENT_TYPE, "application/octet-stream".into()), (CONTENT_LENGTH, size.to_string())];

@@ -84,11 +84,9 @@ impl Hub {
 
     /// Starts building the snapshot at `t`. The spool's outcome is its number of rows.
     pub(crate) async fn snapshot(&self, grant: &Grant, t: u64, gzip: bool) -> Result<Spool> {
-        let turn = self.bulk_work.clone().acquire_owned().await;
         let (past, scratch) = (self.past(grant, t).await?, self.layout.scratch());
         let sort_space = blocking(move || tempfile::tempfile_in(scratch)).await?;
-        Spool::start(self.layout.scratch(), move |spool| {
-            let _turn = turn;
+        self.spool(move |spool| {
             if !gzip {
                 return past.write_snapshot(spool, sort_space);
             }

@@ -3,7 +3,6 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
 
 use bytes::{Bytes, BytesMut};
 use futures_util::Stream;
@@ -13,7 +12,7 @@ use tokio::io::AsyncReadExt;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
-use crate::{Error, Result};
+use crate::{Error, Hub, Result};
 
 const CHUNK_BYTES: usize = 256 << 10;
 
@@ -41,21 +40,26 @@ impl Write for SpoolWriter {
     }
 }
 
-impl Spool {
-    pub async fn start(
-        scratch: PathBuf,
+impl Hub {
+    /// Starts `produce` once it is its turn among the bulk work.
+    pub(crate) async fn spool(
+        &self,
         produce: impl FnOnce(&mut BufWriter<SpoolWriter>) -> Result<u64> + Send + 'static,
-    ) -> Result<Self> {
+    ) -> Result<Spool> {
+        let (turn, scratch) = (self.bulk_turns.clone().acquire_owned().await, self.layout.scratch());
         let create = move || NamedTempFile::new_in(scratch).and_then(|file| Ok((file.reopen()?, file.into_parts())));
         let (reader, (file, path)) = blocking(create).await?;
         let (sender, grew) = watch::channel(());
         let producer = tokio::task::spawn_blocking(move || {
+            let _turn = turn;
             let mut writer = BufWriter::with_capacity(CHUNK_BYTES / 2, SpoolWriter { file, grew: sender });
             produce(&mut writer).and_then(|outcome| Ok(writer.flush().map(|()| outcome)?))
         });
-        Ok(Self { file: reader.into(), _path: path, grew, producer: Some(producer) })
+        Ok(Spool { file: reader.into(), _path: path, grew, producer: Some(producer) })
     }
+}
 
+impl Spool {
     /// Waits until all is written. Gives the producer's outcome, the first time.
     pub async fn finished(&mut self) -> Result<Option<u64>> {
         let Some(producer) = self.producer.take() else { return Ok(None) };

@@ -1,6 +1,6 @@
 //! Request bodies: their limits, their compression, and what happens to one that is refused.
 
-use std::io::{self, BufReader, Read};
+use std::io::Read;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::time::Duration;
@@ -15,7 +15,6 @@ use http_body_util::BodyExt;
 use hyper::body::{Body, Frame, Incoming, SizeHint};
 use roost_disk::blocking;
 use serde::de::DeserializeOwned;
-use tokio_util::io::{StreamReader, SyncIoBridge};
 
 use crate::{Error, Result};
 
@@ -58,29 +57,9 @@ impl Drop for Patient {
 }
 
 /// The body as it arrives.
-pub(crate) fn chunks(request: Request) -> impl Stream<Item = Result<Bytes>> + Send + Unpin {
+pub(super) fn chunks(request: Request) -> impl Stream<Item = Result<Bytes>> + Send + Unpin {
     let body = tower_http::timeout::TimeoutBody::new(STALL_TIMEOUT, request.into_body());
     Box::pin(body.into_data_stream().map_err(|_| Error::invalid_body("the body stopped before its end")))
-}
-
-/// A body that has yet to arrive, for a blocking thread to read.
-pub(crate) struct Unread {
-    reader: Box<dyn Read + Send>,
-    is_gzip: bool,
-}
-
-impl Unread {
-    pub fn new(request: Request) -> Result<Self> {
-        let is_gzip = is_gzip(request.headers())?;
-        let reader = SyncIoBridge::new(StreamReader::new(chunks(request).map_err(io::Error::other)));
-        Ok(Self { reader: Box::new(reader), is_gzip })
-    }
-
-    /// Less any gzip. Even this call blocks, as it reads the gzip header.
-    pub fn unpacked(self) -> impl Read {
-        let buffered = |reader: Box<dyn Read + Send>| BufReader::with_capacity(64 << 10, reader);
-        buffered(if self.is_gzip { Box::new(MultiGzDecoder::new(buffered(self.reader))) } else { self.reader })
-    }
 }
 
 /// The whole body, less any gzip.
@@ -108,11 +87,11 @@ pub(crate) async fn read_body(request: Request, limit: usize) -> Result<Vec<u8>>
 }
 
 /// Zero if there is none.
-pub(crate) fn declared_length(headers: &HeaderMap) -> u64 {
+pub(super) fn declared_length(headers: &HeaderMap) -> u64 {
     headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok()).unwrap_or(0)
 }
 
-fn is_gzip(headers: &HeaderMap) -> Result<bool> {
+pub(crate) fn is_gzip(headers: &HeaderMap) -> Result<bool> {
     match headers.get(CONTENT_ENCODING).map(|encoding| encoding.as_bytes().to_ascii_lowercase()).as_deref() {
         None | Some(b"" | b"identity") => Ok(false),
         Some(b"gzip" | b"x-gzip") => Ok(true),

@@ -33,7 +33,7 @@ pub(super) fn routes() -> Router<Arc<Hub>> {
     Router::new().route("/ui/", any(answer)).route("/ui/{*rest}", any(answer))
 }
 
-async fn answer(State(hub): State<Arc<Hub>>, request: Request) -> Result<Response> {
+async fn answer(State(hub): State<Arc<Hub>>, mut request: Request) -> Result<Response> {
     let peer = request.extensions().get::<Peer>().ok_or(Error::NotFound)?;
     let forwarded = request.headers().get("x-forwarded-proto").map(|scheme| scheme == "https");
     let is_forwarded = ["forwarded", "x-forwarded-for"].iter().any(|name| request.headers().contains_key(*name));
@@ -45,6 +45,8 @@ async fn answer(State(hub): State<Arc<Hub>>, request: Request) -> Result<Respons
         return Err(Error::Denied("tls required", "the interface is served over https:// or loopback only".into()));
     }
     if request.method() == Method::POST {
+        // Or the wildcard that led here would count among the next router's path parameters.
+        request.extensions_mut().clear();
         return Ok(hub.interface.get().ok_or(Error::NotFound)?.clone().oneshot(request).await.into_response());
     }
     let file = request.uri().path().strip_prefix("/ui/").filter(|file| !file.is_empty()).unwrap_or("index.html");

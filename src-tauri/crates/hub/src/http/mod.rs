@@ -1,7 +1,8 @@
 //! What all protocols share of HTTP: the port, the route table, bodies and callers.
 
 mod body;
-mod cors;
+mod body_file;
+pub(crate) mod cors;
 mod extract;
 mod interface;
 mod server;
@@ -18,7 +19,8 @@ use axum::routing::MethodFilter;
 use axum::{Json, Router};
 use roost_protocol::ErrorBody;
 
-pub(crate) use body::{JsonBody, Unread, chunks, declared_length, read_body};
+pub(crate) use body::{JsonBody, is_gzip, read_body};
+pub(crate) use body_file::BodyFile;
 pub(crate) use extract::{ClientIp, Origin, Params, Segments, credential};
 pub(crate) use socket::{Conversation, End, Socket, Upgrade};
 pub(crate) use tls::Certificates;

@@ -10,6 +10,7 @@ use hyper::body::Incoming;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpStream};
+use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::either::Either;
 use tower::ServiceExt;
@@ -19,6 +20,8 @@ use crate::{Error, Hub, Result};
 
 /// Also how long a connection may sit idle between requests.
 const HEADER_TIMEOUT: Duration = Duration::from_secs(75);
+/// For a peer that takes no data at all. A slow one has as long as it needs.
+const WRITE_TIMEOUT: Duration = Duration::from_secs(120);
 const GRACE_AT_SHUTDOWN: Duration = Duration::from_secs(3);
 
 /// The other end of a request's connection.
@@ -67,6 +70,9 @@ async fn connection(hub: Arc<Hub>, router: Router, tls: TlsAcceptor, stream: Tcp
         let (mut first_byte, local_address) = ([0], stream.local_addr()?);
         stream.peek(&mut first_byte).await?;
         let peer = Peer { address, local_address, is_tls: first_byte == [TLS_HANDSHAKE] };
+        let mut stream = TimeoutWriter::new(stream);
+        stream.set_timeout(Some(WRITE_TIMEOUT));
+        let stream = Box::pin(stream);
         let stream = if peer.is_tls {
             Either::Left(Box::new(Box::pin(tls.accept(stream)).await?))
         } else {

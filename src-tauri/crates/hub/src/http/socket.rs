@@ -17,7 +17,6 @@ use crate::{Error, Hub, Result};
 const PING_EVERY: Duration = Duration::from_secs(30);
 /// Long enough for the largest message over a poor link, during which no pong can arrive.
 const SILENCE_LIMIT: Duration = Duration::from_secs(150);
-const SEND_TIMEOUT: Duration = Duration::from_secs(120);
 const CLOSE_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub(crate) type Upgrade = Result<WebSocketUpgrade, WebSocketUpgradeRejection>;
@@ -106,20 +105,17 @@ impl Socket {
     }
 
     pub async fn send_all(&mut self, texts: Vec<String>) -> Result<(), End> {
-        let send = async {
-            for text in texts {
-                self.inner.feed(Message::Text(text.into())).await?;
-            }
-            self.inner.flush().await
-        };
-        timeout(SEND_TIMEOUT, send).await.ok().and_then(Result::ok).ok_or(End::PeerGone)?;
+        for text in texts {
+            self.inner.feed(Message::Text(text.into())).await.or(Err(End::PeerGone))?;
+        }
+        self.inner.flush().await.or(Err(End::PeerGone))?;
         // A long transfer leaves no time for pings, and taking it is as good as answering them.
         self.heard_at = Instant::now();
         Ok(())
     }
 
     async fn send_frame(&mut self, frame: Message) -> Result<(), End> {
-        timeout(SEND_TIMEOUT, self.inner.send(frame)).await.ok().and_then(Result::ok).ok_or(End::PeerGone)
+        self.inner.send(frame).await.or(Err(End::PeerGone))
     }
 
     async fn close(mut self, end: End) {

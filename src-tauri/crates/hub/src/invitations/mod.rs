@@ -50,9 +50,9 @@ impl Hub {
             if slots.len() >= MAX_OPEN {
                 return Err(Error::TooMany(format!("this hub has {MAX_OPEN} open invitations. Withdraw some first")));
             }
-            let sql = "INSERT OR IGNORE INTO invitations (id, ticket_hash, slot, device, email, graph, role, offer, expires_at)
-                       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)";
-            let row = (new.id, devices::hash(&new.ticket.0), new.slot, device, email, new.graph, Json(new.role), new.offer.0, expires_at);
+            let sql = "INSERT OR IGNORE INTO invitations (id, ticket_hash, slot, device, email, email_key, graph, role, offer, expires_at)
+                       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+            let row = (new.id, devices::hash(&new.ticket.0), new.slot, device, &email, accounts::email_key(&email), new.graph, Json(new.role), new.offer.0, expires_at);
             if slots.contains(&new.slot) || edit.execute(sql, row)? == 0 {
                 return Err(Error::Conflict("slot taken", "another invitation's code starts the same way".into()));
             }

@@ -26,8 +26,6 @@ const MAX_PER_USER: u32 = 1000;
 const MAX_FORM_BYTES: usize = 16 << 10;
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(2);
 
-type H = State<Arc<Hub>>;
-
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub struct Webhook {
@@ -93,20 +91,25 @@ impl Link {
     }
 }
 
-pub(super) async fn list(State(hub): H, caller: Caller, uri: Uri) -> Result<Json<Value>> {
+pub(super) async fn list(State(hub): State<Arc<Hub>>, caller: Caller, uri: Uri) -> Result<Json<Value>> {
     let link = Link::of(&hub, &caller, &uri).await?;
     let hooks = link.hooks(&hub, &caller).await?.into_iter();
     let mut items = hooks.map(|(_, uri)| json!({ "id": encode(&uri), "callback_uri": uri, "deleted": false }));
     Ok(Json(if link.hook.is_some() { items.next().ok_or(Error::NotFound)? } else { items.collect() }))
 }
 
-pub(super) async fn remove(State(hub): H, caller: Caller, uri: Uri) -> Result<StatusCode> {
+pub(super) async fn remove(State(hub): State<Arc<Hub>>, caller: Caller, uri: Uri) -> Result<StatusCode> {
     let link = Link::of(&hub, &caller, &uri).await?;
     let (id, _) = link.hooks(&hub, &caller).await?.pop().filter(|_| link.hook.is_some()).ok_or(Error::NotFound)?;
     hub.remove_webhook(id).await.map(|()| StatusCode::NO_CONTENT)
 }
 
-pub(super) async fn add(State(hub): H, caller: Caller, origin: Origin, request: Request) -> Result<impl IntoResponse> {
+pub(super) async fn add(
+    State(hub): State<Arc<Hub>>,
+    caller: Caller,
+    origin: Origin,
+    request: Request,
+) -> Result<impl IntoResponse> {
     let Link { follower, hook: None } = Link::of(&hub, &caller, &request.uri().clone()).await? else {
         return Err(Error::NotFound);
     };

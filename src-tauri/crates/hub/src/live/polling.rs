@@ -20,8 +20,6 @@ use crate::{Caller, Error, Hub, Result};
 
 const MAX_MULTIPLEXED: usize = 100;
 
-type H = State<Arc<Hub>>;
-
 /// One resource's answer, whether it is the whole response or a member of one.
 struct Answer {
     etag: Option<String>,
@@ -71,7 +69,7 @@ pub(super) fn target_of(parts: &Parts, root: &str, origin: &Origin) -> Result<Ta
     Target::new(path, parts.uri.query().unwrap_or_default(), origin.prefix())
 }
 
-pub(super) async fn get(State(hub): H, caller: Caller, origin: Origin, parts: Parts) -> Result<Response> {
+pub(super) async fn get(State(hub): State<Arc<Hub>>, caller: Caller, origin: Origin, parts: Parts) -> Result<Response> {
     let (target, wait) = (target_of(&parts, "/live/", &origin)?, Wait::of(&parts)?);
     if target.resource.item.is_none() && target.after.is_none() {
         return Answer::listing(&hub, &caller, &target).await.map(Answer::into_response);
@@ -88,7 +86,12 @@ pub(super) async fn get(State(hub): H, caller: Caller, origin: Origin, parts: Pa
     }
 }
 
-pub(super) async fn multiplex(State(hub): H, origin: Origin, params: Params, parts: Parts) -> Result<Response> {
+pub(super) async fn multiplex(
+    State(hub): State<Arc<Hub>>,
+    origin: Origin,
+    params: Params,
+    parts: Parts,
+) -> Result<Response> {
     let query = parts.uri.query().unwrap_or_default();
     let in_first = parameter(query, "u").and_then(|uri| parameter(split(&uri).1, "token"));
     let token = credential(&parts, "bearer").or(params.get("token")).or(in_first.as_deref());

@@ -11,8 +11,8 @@ use serde_json::Value;
 use tower_http::services::ServeFile;
 
 use super::{ok, snapshots};
-use crate::assets::{self, AssetName};
-use crate::http::{ClientIp, Segments, chunks, declared_length};
+use crate::assets::AssetName;
+use crate::http::{ClientIp, Segments};
 use crate::{Grant, Hub, Need, Result};
 
 pub(super) async fn get(
@@ -63,10 +63,9 @@ pub(super) async fn put(
 ) -> Result<Json<Value>> {
     grant.require(Need::Write)?;
     let name = AssetName::parse(path.get("name"))?;
-    assets::check_size(&grant, declared_length(request.headers()))?;
     let content_type =
         request.headers().get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok()).map(String::from);
-    hub.put_asset(grant, name, content_type, chunks(request)).await.map(|()| ok())
+    hub.put_asset(grant, name, content_type, request).await.map(|()| ok())
 }
 
 pub(super) async fn delete(State(hub): State<Arc<Hub>>, grant: Grant, path: Segments) -> Result<Json<Value>> {

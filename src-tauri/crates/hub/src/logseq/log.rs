@@ -15,7 +15,6 @@ use roost_protocol::socket::{MAX_MESSAGE_BYTES, Reply};
 use serde_json::json;
 use uuid::Uuid;
 
-use crate::downloads::Spool;
 use crate::http::{Params, read_body};
 use crate::{Error, Grant, Hub, Need, Past, Result};
 
@@ -60,12 +59,8 @@ pub(super) async fn batch(State(hub): State<Arc<Hub>>, grant: Grant, request: Re
 }
 
 pub(super) async fn diagnostics(State(hub): State<Arc<Hub>>, grant: Grant) -> Result<Response> {
-    let turn = hub.bulk_work.clone().acquire_owned().await;
     let past = hub.past(&grant, u64::MAX).await?;
-    let spool = Spool::start(hub.layout.scratch(), move |out| {
-        let _turn = turn;
-        write_diagnostics(&past, out).map(|()| 0)
-    });
+    let spool = hub.spool(move |out| write_diagnostics(&past, out).map(|()| 0));
     Ok(json_stream(spool.await?.into_stream()))
 }
 

@@ -8,13 +8,12 @@ mod snapshots;
 mod socket;
 
 use axum::extract::Request;
-use axum::http::header::{self, HeaderValue};
-use axum::http::{Method, StatusCode};
+use axum::http::{Method, header};
 use axum::middleware::{self, Next};
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 
 use crate::Grant;
-use crate::http::{Routes, method_not_allowed, not_found, ok};
+use crate::http::{Routes, cors, method_not_allowed, not_found, ok};
 
 pub(crate) fn routes() -> Routes {
     Routes::default()
@@ -48,31 +47,24 @@ pub(crate) fn routes() -> Routes {
         .on(Method::PUT, "/assets/{graph}/{*name}", assets::put)
         .on(Method::DELETE, "/assets/{graph}/{*name}", assets::delete)
         .with(|router| {
-            router.fallback(not_found).method_not_allowed_fallback(method_not_allowed).layer(middleware::from_fn(cors))
+            router
+                .fallback(not_found)
+                .method_not_allowed_fallback(method_not_allowed)
+                .layer(middleware::from_fn(allow_any_origin))
         })
 }
 
-/// Any origin may ask, since a token and never a cookie is what admits a request.
-async fn cors(request: Request, next: Next) -> Response {
+async fn allow_any_origin(request: Request, next: Next) -> Response {
     let asks_for_patch =
         request.headers().get(header::ACCESS_CONTROL_REQUEST_METHOD).is_some_and(|method| method == "PATCH");
-    let is_preflight = request.method() == Method::OPTIONS;
-    let mut response = if is_preflight { StatusCode::NO_CONTENT.into_response() } else { next.run(request).await };
+    let methods = if asks_for_patch { "PATCH" } else { "GET,POST,PUT,DELETE,OPTIONS,HEAD" };
+    let allowed = "content-type,content-encoding,authorization,x-amz-meta-checksum,x-amz-meta-type";
     let exposed =
         "content-type,content-encoding,content-length,cache-control,x-asset-type,x-asset-size,x-snapshot-row-count";
-    for (name, value) in [
-        (header::ACCESS_CONTROL_ALLOW_ORIGIN, "*"),
-        (
-            header::ACCESS_CONTROL_ALLOW_METHODS,
-            if asks_for_patch { "PATCH" } else { "GET,POST,PUT,DELETE,OPTIONS,HEAD" },
-        ),
-        (
-            header::ACCESS_CONTROL_ALLOW_HEADERS,
-            "content-type,content-encoding,authorization,x-amz-meta-checksum,x-amz-meta-type",
-        ),
+    let headers = [
+        (header::ACCESS_CONTROL_ALLOW_METHODS, methods),
+        (header::ACCESS_CONTROL_ALLOW_HEADERS, allowed),
         (header::ACCESS_CONTROL_EXPOSE_HEADERS, exposed),
-    ] {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
-    }
-    response
+    ];
+    cors::answer(request, next, &headers).await
 }

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use crate::assets::AssetName;
-use crate::http::{Origin, Params, Unread};
+use crate::http::{Origin, Params};
 use crate::uploads::Step;
 use crate::{Error, Grant, Hub, Result};
 
@@ -73,10 +73,13 @@ pub(super) async fn upload(
     };
     let (step, key) =
         (Step { reset: flag("reset")?.unwrap_or(true), finished: flag("finished")? }, key(&grant, Uuid::new_v4()));
-    let body = Unread::new(request)?;
     // On a task of its own, so that a client that hangs up cannot leave the swap half announced.
-    let count =
-        hub.tasks.clone().spawn(async move { hub.upload(grant, step, body).await }).await.map_err(Error::storage)??;
+    let count = hub
+        .tasks
+        .clone()
+        .spawn(async move { hub.upload(grant, step, request).await })
+        .await
+        .map_err(Error::storage)??;
     Ok(Json(json!({ "ok": true, "count": count, "key": key })))
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::State;
-use axum::extract::ws::Utf8Bytes;
+use axum::extract::ws::{Utf8Bytes, close_code};
 use axum::response::Response;
 use roost_disk::blocking;
 use roost_protocol::socket::{Batch, MAX_MESSAGE_BYTES, Reason, Rejected, Reply, Request};
@@ -25,16 +25,16 @@ const PARSED_IN_PLACE_BYTES: usize = 64 << 10;
 
 pub(super) async fn open(State(hub): State<Arc<Hub>>, grant: Grant, upgrade: Upgrade) -> Result<Response> {
     let file = hub.file(&grant).await?;
-    hub.converse(upgrade, Sync { hub: hub.clone(), grant, file })
+    hub.converse(upgrade, SyncSocket { hub: hub.clone(), grant, file })
 }
 
-struct Sync {
+struct SyncSocket {
     hub: Arc<Hub>,
     grant: Grant,
     file: Arc<GraphFile>,
 }
 
-impl Conversation for Sync {
+impl Conversation for SyncSocket {
     const MAX_MESSAGE_BYTES: usize = MAX_MESSAGE_BYTES;
 
     async fn run(self, socket: &mut Socket) -> End {
@@ -42,11 +42,12 @@ impl Conversation for Sync {
             biased;
             reason = self.hub.lapse_of(&self.grant) => reason.into(),
             Err(end) = self.serve(socket) => end,
+            () = self.file.failed.cancelled() => End::Close(close_code::ERROR, "server error".into()),
         }
     }
 }
 
-impl Sync {
+impl SyncSocket {
     async fn serve(&self, socket: &mut Socket) -> Result<Infallible, End> {
         let mut changes = self.hub.listen(Some(self.grant.graph.id));
         let mut session = Session {
@@ -59,7 +60,6 @@ impl Sync {
         let mut keep_alive = tokio::time::interval_at(tokio::time::Instant::now() + KEEP_ALIVE, KEEP_ALIVE);
         loop {
             tokio::select! {
-                biased;
                 change = changes.next() => session.announce(change).await?,
                 message = session.socket.receive() => session.answer(message?).await?,
                 _ = keep_alive.tick() => session.send(Reply::Pong).await?,
@@ -69,7 +69,7 @@ impl Sync {
 }
 
 struct Session<'a> {
-    sync: &'a Sync,
+    sync: &'a SyncSocket,
     /// The latest, which is renewed without a query for as long as the catalog stays as it is.
     grant: Grant,
     seat: Seat,
@@ -171,7 +171,7 @@ impl Session<'_> {
     async fn explain(&mut self, fault: Error) -> End {
         let report = fault.report();
         let told = self.send(Reply::Error { message: "server error".into(), detail: report.detail }).await;
-        told.err().unwrap_or(End::Close(axum::extract::ws::close_code::ERROR, report.error))
+        told.err().unwrap_or(End::Close(close_code::ERROR, report.error))
     }
 
     async fn send(&mut self, reply: Reply) -> Result<(), End> {

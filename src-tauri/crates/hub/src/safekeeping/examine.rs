@@ -1,5 +1,5 @@
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use roost_disk::blocking;
 use roost_graph::{Entity, attr};
@@ -27,10 +27,10 @@ pub struct Usage {
 impl Hub {
     /// Reads the whole graph.
     pub async fn examine(&self, grant: &Grant) -> Result<Examined> {
-        let (_turn, graph, layout) = (self.bulk_work.acquire().await, grant.graph.id, self.layout.clone());
+        let (graph, layout) = (grant.graph.id, self.layout.clone());
         let past = self.past(grant, u64::MAX).await?;
         let assets = self.read(move |db| assets::all(db, graph)).await?;
-        blocking(move || {
+        self.bulk(move || {
             let (stored, mut absent_assets) =
                 (assets.iter().map(|asset| &asset.name).collect::<HashSet<_>>(), Vec::new());
             let is_checksum_right = past
@@ -43,6 +43,11 @@ impl Hub {
             })
         })
         .await
+    }
+
+    /// Where the contents of each graph should be.
+    pub async fn graph_files(&self) -> Result<Vec<PathBuf>> {
+        Ok(self.graphs().await?.iter().map(|graph| self.layout.contents(graph.id, graph.file)).collect())
     }
 
     /// Without what it has in the trash.

@@ -51,7 +51,7 @@ impl Hub {
                 None => "it came to this hub later".into(),
             },
         };
-        Err(refusal(format!("{:?} has no such moment: {problem}. See `roost history`", grant.graph.name)))
+        Err(refusal(format!("{:?} has no such moment: {problem}. Choose one from its history", grant.graph.name)))
     }
 
     /// Newest first.
@@ -65,13 +65,12 @@ impl Hub {
         }
         let t = if let Some(moment) = until { self.t_of(grant, moment).await? } else { u64::MAX };
         let emails: HashMap<_, _> = self.users().await?.into_iter().map(|user| (user.id, user.email)).collect();
-        let _turn = self.bulk_work.acquire().await;
         let past = self.past(grant, t).await?;
         let name = |page: &Entity| Some((page.uuid()?, page.text(attr::TITLE)?.to_string_lossy().into()));
         let describe = |PageEdit { t, at, author, operation, pages }| {
             let email = author.and_then(|author| emails.get(&author).cloned());
             LoggedEdit { t, at, email, operation, pages: pages.iter().filter_map(name).collect() }
         };
-        Ok(blocking(move || past.page_edits(page, limit)).await?.into_iter().map(describe).collect())
+        Ok(self.bulk(move || past.page_edits(page, limit)).await?.into_iter().map(describe).collect())
     }
 }

@@ -14,15 +14,11 @@ pub use examine::{Examined, Usage};
 pub use history::{LoggedEdit, Moment, WantedEdits};
 pub use routes::{Point, Rewind};
 pub use stalls::Stall;
+pub(crate) use stalls::Stalls;
 pub use undelete::{TrashItem, TrashKind};
 
 pub use crate::store::Browser;
 use crate::{Error, Grant, Hub, Result, accounts, keys, members};
-
-#[derive(Default)]
-pub(crate) struct State {
-    stalls: stalls::Stalls,
-}
 
 impl Grant {
     /// Changes when the graph is reset or replaced, after which its `t` means something else.
@@ -43,7 +39,7 @@ impl Hub {
                     return Ok((keys::of_user(db, user.id)?, keys::wrapped(db, graph, user.id)?));
                 }
             }
-            Err(refusal(format!("{email} is not a member of this graph. `roost member list` shows who is")))
+            Err(refusal(format!("{email} is not a member of this graph. Choose one of its members")))
         })
         .await
     }

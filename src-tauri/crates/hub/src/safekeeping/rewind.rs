@@ -2,19 +2,17 @@
 
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 
 use roost_disk::blocking;
+use roost_protocol::Role;
 use roost_protocol::logseq::NewGraph;
 use roost_protocol::peer::GraphKind;
 use roost_protocol::sharing::Happening;
-use roost_protocol::{Millis, Role};
 use uuid::Uuid;
 
 use super::refusal;
-use crate::access::Session;
 use crate::catalog::Edit;
-use crate::{Caller, Error, Grant, Hub, Need, Result, accounts, activity, assets, store};
+use crate::{Caller, Error, Grant, Hub, Need, Result, activity, assets, graphs, store};
 
 impl Hub {
     /// The new graph has the assets, the keys and the members that the old one has now.
@@ -25,7 +23,6 @@ impl Hub {
         }
         let (old, new) = (grant.graph.id, Uuid::new_v4());
         let (owner, user) = (self.heir(grant).await?, grant.caller.user_id());
-        let _turn = self.bulk_work.acquire().await;
         let (past, layout, author) = (self.past(grant, t).await?, self.layout.clone(), self.author(&grant.caller));
         let mut assets = self.read(move |db| assets::all(db, old)).await?;
         let fill = move || {
@@ -41,7 +38,7 @@ impl Hub {
         };
         let (schema_version, is_encrypted) = (grant.graph.schema_version.clone(), grant.graph.is_encrypted);
         let create = async {
-            let (contents, assets) = blocking(fill).await?;
+            let (contents, assets) = self.bulk(fill).await?;
             let adopt = move |edit: &mut Edit<'_>| {
                 let sql = "REPLACE INTO members (graph, user, role, invited_by, created_at, wrapped_key)
                            SELECT ?, user, role, invited_by, created_at, wrapped_key FROM members WHERE graph = ?";
@@ -50,7 +47,7 @@ impl Hub {
                 assets.iter().try_for_each(|asset| assets::put(edit, new, asset))
             };
             let graph = NewGraph { graph_name, schema_version, is_encrypted, is_ready: true };
-            self.create_graph_from(&owner, new, graph, contents, adopt).await
+            self.create_graph_from(owner, new, graph, contents, adopt).await
         };
         let Err(error) = create.await else { return Ok(new) };
         if matches!(self.authorize(&Caller::Operator, new).await, Err(Error::UnknownGraph)) {
@@ -58,20 +55,16 @@ impl Hub {
             let _ = blocking(move || roost_disk::remove_if_present(&directory)).await;
         }
         Err(match error {
-            Error::Refused("duplicate graph name") => {
-                refusal("there is a graph of that name. Choose another with --name")
-            }
+            Error::Refused(graphs::DUPLICATE_NAME) => refusal("there is a graph of that name. Choose another name"),
             error => error,
         })
     }
 
     /// The graph's owner, or another manager if they have left it.
-    async fn heir(&self, grant: &Grant) -> Result<Caller> {
+    async fn heir(&self, grant: &Grant) -> Result<Uuid> {
         let managers = self.members(grant).await?.into_iter().filter(|member| member.role == Role::Manager);
         let heir = managers.map(|member| member.user_id).min_by_key(|&user| user != grant.graph.owner);
-        let user = self.read(move |db| accounts::by_id(db, heir.unwrap_or_default())).await?;
-        let user = user.ok_or_else(|| refusal("the graph has no manager to own the copy. Make someone one first"))?;
-        Ok(Caller::User(Arc::new(Session { user, device: None, expires_at: Millis::MAX })))
+        heir.ok_or_else(|| refusal("the graph has no manager to own the copy. Make someone one first"))
     }
 }
 
@@ -79,6 +72,6 @@ impl Hub {
 fn share(from: &Path, to: &Path) -> io::Result<()> {
     std::fs::hard_link(from, to).or_else(|_| {
         std::fs::copy(from, to)?;
-        std::fs::File::options().write(true).open(to)?.sync_all()
+        roost_disk::sync_file(&std::fs::File::options().write(true).open(to)?)
     })
 }

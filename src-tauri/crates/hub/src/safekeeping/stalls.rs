@@ -26,20 +26,21 @@ pub struct Stall {
 }
 
 /// By graph and user.
-pub(super) type Stalls = Mutex<BTreeMap<(Uuid, Uuid), Stall>>;
+pub(crate) type Stalls = Mutex<BTreeMap<(Uuid, Uuid), Stall>>;
 
 impl Hub {
     pub fn stalls(&self) -> Vec<Stall> {
-        let (mut stalls, too_old) = (self.safekeeping.stalls.lock(), self.clock.before(REPORTED_FOR));
+        let (mut stalls, too_old) = (self.stalls.lock(), self.clock.before(REPORTED_FOR));
         stalls.retain(|_, stall| stall.seen_at > too_old);
         stalls.values().cloned().collect()
     }
 
-    /// For a hub that has just come out of a backup. Invitations go, as one may have been used or withdrawn since.
+    /// For a hub that has just come out of a backup. Invitations go, as one may have been used or withdrawn since,
+    /// and so do broadcasts, whose files are not in a backup.
     pub async fn note_restore(&self) -> Result<()> {
         let graphs = self.graphs().await?;
         self.write(move |edit| {
-            edit.execute("DELETE FROM invitations", [])?;
+            edit.execute_batch("DELETE FROM invitations; DELETE FROM broadcasts")?;
             graphs.iter().try_for_each(|graph| note_rewind(edit, graph.id))
         })
         .await
@@ -59,10 +60,8 @@ impl Hub {
         let Some(user) = grant.caller.user().ok().filter(|_| is_stalled) else { return };
         let graph = grant.graph.id;
         let stall = Stall { graph, email: user.email.clone(), client_t, hub_t, seen_at: self.clock.now() };
-        if self.safekeeping.stalls.lock().insert((graph, user.id), stall).is_none() {
-            tracing::warn!(
-                "a Logseq is ahead of graph {graph} and has stopped syncing. `roost doctor` says what to do"
-            );
+        if self.stalls.lock().insert((graph, user.id), stall).is_none() {
+            tracing::warn!("a Logseq is ahead of graph {graph} and has stopped syncing. The doctor says what to do");
             self.changes.notify(Change::Graph { graph });
         }
     }

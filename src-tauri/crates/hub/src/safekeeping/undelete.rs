@@ -70,8 +70,9 @@ impl Hub {
             let sql = "DELETE FROM trash WHERE id = ? AND discarded_at >= ? RETURNING graph, item";
             let taken: Option<(Option<Uuid>, Json<Discarded>)> =
                 edit.all(sql, (id, oldest), |row| row.try_into())?.pop();
-            let (graph, Json(item)) = taken
-                .ok_or_else(|| refusal(format!("the trash has no item {id}. `roost trash list` shows what it has")))?;
+            let (graph, Json(item)) = taken.ok_or_else(|| {
+                refusal(format!("the trash has no item {id}. It may have been restored, or have expired"))
+            })?;
             bring_back(edit, graph.unwrap_or_default(), item)
         })
         .await
@@ -102,7 +103,7 @@ fn bring_back(edit: &mut Edit<'_>, graph: Uuid, item: Discarded) -> Result<Optio
             Ok(Some("These keys open with the password that they had then.".into()))
         }
         Discarded::GraphKey { user, wrapped_key } => {
-            let cure = "its holder is no longer a member. Add them again with `roost member add`";
+            let cure = "its holder is no longer a member. Add them to the graph again";
             members::role(edit, present?.id, user)?.ok_or_else(|| refusal(cure))?;
             keys::put_wrapped(edit, graph, user, Some(&wrapped_key)).map(|()| None)
         }

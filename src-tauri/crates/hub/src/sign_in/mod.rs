@@ -65,7 +65,7 @@ impl Hub {
     /// A command-line login becomes the account `as_email`.
     pub async fn approve(&self, who: String, as_email: Option<String>) -> Result<()> {
         if self.sign_in.logins.has(&who, &self.clock) {
-            let cure = "say whose account this login is for, with --as EMAIL";
+            let cure = "say whose account this login is for";
             let email = accounts::checked_email(&as_email.ok_or_else(|| Error::Invalid("email needed", cure.into()))?)?;
             self.sign_in.logins.decide(&who, Some(email));
             self.changes.notify(Change::People);
@@ -117,8 +117,5 @@ fn take_requests(edit: &mut Edit<'_>, who: &str, counts: impl Fn(&User) -> bool)
 }
 
 fn no_such_request() -> Error {
-    Error::Invalid(
-        "no such request",
-        "there is no such request; it may have expired. `roost request list` shows them".into(),
-    )
+    Error::Invalid("no such request", "there is no such request; it may have expired".into())
 }

@@ -47,8 +47,14 @@ struct Login {
     challenge: String,
     code: String,
     began_at: Millis,
-    /// The account, or `None` within for a refusal.
-    verdict: Option<Option<String>>,
+    verdict: Verdict,
+}
+
+#[derive(Clone, PartialEq)]
+enum Verdict {
+    Waiting,
+    Denied,
+    Approved { email: String },
 }
 
 impl Logins {
@@ -57,7 +63,7 @@ impl Logins {
             let (id, created_at) = (login.label.clone(), Some(login.began_at));
             Request { id, kind: RequestKind::CommandLine, email: None, email_verified: false, created_at }
         };
-        self.current(clock).values().filter(|login| login.verdict.is_none()).map(request).collect()
+        self.current(clock).values().filter(|login| login.verdict == Verdict::Waiting).map(request).collect()
     }
 
     pub fn has(&self, label: &str, clock: &Clock) -> bool {
@@ -66,7 +72,7 @@ impl Logins {
 
     pub fn decide(&self, label: &str, account: Option<String>) {
         if let Some(login) = self.0.lock().values_mut().find(|login| login.label.eq_ignore_ascii_case(label)) {
-            login.verdict = Some(account);
+            login.verdict = account.map_or(Verdict::Denied, |email| Verdict::Approved { email });
         }
     }
 
@@ -98,7 +104,7 @@ async fn authorize(State(hub): State<Arc<Hub>>, ClientIp(ip): ClientIp, params: 
         challenge,
         code: devices::new_secret()?,
         began_at: hub.clock.now(),
-        verdict: None,
+        verdict: Verdict::Waiting,
     };
     let mut logins = hub.sign_in.logins.current(&hub.clock);
     if logins.len() >= MAX_LOGINS {
@@ -115,10 +121,11 @@ async fn wait(State(hub): State<Arc<Hub>>, params: Params) -> Response {
         return (StatusCode::NOT_FOUND, page("This login has expired", "Run <code>logseq login</code> again.", ""))
             .into_response();
     };
-    let (Some(verdict), Some(mut url)) = (&login.verdict, loopback_url(&login.redirect_uri)) else {
+    let Some(mut url) = loopback_url(&login.redirect_uri).filter(|_| login.verdict != Verdict::Waiting) else {
         return waiting_page(&hub, secret, &login);
     };
-    let outcome = if verdict.is_some() { ("code", login.code.as_str()) } else { ("error", "access_denied") };
+    let outcome =
+        if login.verdict == Verdict::Denied { ("error", "access_denied") } else { ("code", login.code.as_str()) };
     url.query_pairs_mut().extend_pairs([outcome]).extend_pairs(login.state.iter().map(|state| ("state", state)));
     Redirect::to(url.as_str()).into_response()
 }
@@ -149,7 +156,7 @@ async fn redeem(hub: &Hub, code: &str, verifier: &str, redirect_uri: &str) -> Re
     let login = login
         .map(|(_, login)| login)
         .filter(|login| login.challenge == challenge && login.redirect_uri == redirect_uri);
-    let email = login.and_then(|login| login.verdict?).ok_or(Error::Unauthorized)?;
+    let Some(Verdict::Approved { email }) = login.map(|login| login.verdict) else { return Err(Error::Unauthorized) };
     let device = devices::new_device("Logseq command line")?;
     let refresh_token = device.secret.clone();
     hub.write(move |edit| {

@@ -53,8 +53,7 @@ fn apply_entries(tables: &mut Tables<'_>, entries: Vec<Entry>, author: Author) -
 
 /// The forms of January 2026, in which a batch is one transaction.
 fn apply_merged(tables: &mut Tables<'_>, parts: &[Text], intent: Intent, author: Author) -> Result<Option<Rejected>> {
-    let parts: Result<Vec<_>, _> = parts.iter().map(|part| tx::read(part.as_bytes())).collect();
-    let operations = parts.map(|parts| parts.into_iter().flatten().collect());
+    let operations = tx::read_parts(parts);
     let is_unreadable = operations.is_err();
     Ok(apply(tables, operations, intent, None, author)?.map(|rejection| match rejection {
         Rejection::Cycle { attribute, current_values } if intent == Intent::EarlyEdit => {

@@ -6,7 +6,7 @@ use rusqlite::OptionalExtension;
 use rustc_hash::FxHashSet;
 
 use super::Past;
-use super::tables::load_entity;
+use super::tables::{holder, load_entity, sources};
 use crate::Result;
 
 pub struct Browser {
@@ -58,26 +58,23 @@ impl Browser {
     }
 
     fn holder(&self, attribute: &str, value: &Value) -> Result<Option<Eid>> {
-        let (db, value) = (&self.past.db, postcard::to_stdvec(value)?);
-        let mut query = db.prepare_cached("SELECT entity FROM unique_values WHERE attribute = ? AND value = ?")?;
-        match query.query_row((self.past.codec.number(attribute), &value), |row| row.get(0)).optional()? {
+        let Past { db, codec, .. } = &self.past;
+        match holder(db, codec, attribute, value)? {
             Some(id) if !self.changed_since.contains(&id) => Ok(Some(id)),
             _ => {
                 let mut query = db.prepare_cached("SELECT entity FROM earlier_names WHERE value = ?")?;
-                Ok(query.query_row([value], |row| row.get(0)).optional()?)
+                Ok(query.query_row([postcard::to_stdvec(value)?], |row| row.get(0)).optional()?)
             }
         }
     }
 
     fn referring(&self, target: Eid) -> Result<Vec<(Eid, Keyword)>> {
-        let list = |sql: &str| -> Result<Vec<(Eid, Keyword)>> {
-            let source = |row: &rusqlite::Row<'_>| Ok((row.get(0)?, self.past.codec.name(row.get(1)?)?));
-            self.past.db.prepare_cached(sql)?.query_and_then([target], source)?.collect()
-        };
-        let mut sources = list("SELECT source, attribute FROM refs WHERE target = ?")?;
+        let Past { db, codec, .. } = &self.past;
+        let mut sources = sources(db, codec, target)?;
         if !self.changed_since.is_empty() {
             sources.retain(|(source, _)| !self.changed_since.contains(source));
-            sources.extend(list("SELECT source, attribute FROM earlier_refs WHERE target = ?")?);
+            let mut query = db.prepare_cached("SELECT source, attribute FROM earlier_refs WHERE target = ?")?;
+            sources.extend(query.query_and_then([target], |row| codec.source(row))?.collect::<Result<Vec<_>>>()?);
         }
         Ok(sources)
     }

@@ -1,5 +1,5 @@
-use roost_graph::{Attribute, Entity, Keyword, Schema, Value};
-use rusqlite::Connection;
+use roost_graph::{Attribute, Eid, Entity, Keyword, Schema, Value};
+use rusqlite::{Connection, Row};
 use rustc_hash::FxHashMap;
 
 use crate::{Error, Result};
@@ -33,6 +33,11 @@ impl Codec {
 
     pub fn name(&self, number: usize) -> Result<Keyword> {
         self.names.get(number).cloned().ok_or(Error::Damaged("an entity has an unknown attribute"))
+    }
+
+    /// A row of an entity and the attribute through which it refers to another.
+    pub fn source(&self, row: &Row<'_>) -> Result<(Eid, Keyword)> {
+        Ok((row.get(0)?, self.name(row.get(1)?)?))
     }
 
     pub fn register(&mut self, db: &Connection, attribute: &Keyword) -> Result<usize> {

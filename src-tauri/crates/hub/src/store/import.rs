@@ -11,7 +11,7 @@ use super::codec::Codec;
 use super::log::{self, Mark};
 use super::tables::{index, load_entity, save_entity};
 use super::{Author, FORMAT, Past};
-use crate::pipeline::pipeline;
+use crate::bulk::pipeline;
 use crate::{Error, Result};
 
 /// Small enough to hold twice, large enough that handing it to another thread costs nothing.

@@ -9,6 +9,7 @@ mod codec;
 mod history;
 mod import;
 mod log;
+mod open_files;
 mod tables;
 mod timeline;
 
@@ -19,24 +20,28 @@ use roost_disk::{Format, blocking};
 use roost_protocol::socket::{Batch, Head, Reply};
 use rusqlite::Connection;
 use tokio::sync::Mutex;
+use tokio_util::sync::CancellationToken;
 
 pub(crate) use batch::Author;
 pub use browse::Browser;
 pub use history::Past;
 pub(crate) use import::{copy, create_empty, import};
 pub(crate) use log::Page;
+pub(crate) use open_files::OpenFiles;
 pub(crate) use timeline::PageEdit;
 
-use crate::Result;
+use crate::{Error, Result};
 use tables::State;
 
-const FORMAT: Format = Format { magic: *b"RstG", steps: &[include_str!("graph-1.sql")] };
+pub(crate) const FORMAT: Format = Format { magic: *b"RstG", steps: &[include_str!("graph-1.sql")] };
 
 pub(crate) struct GraphFile {
     path: PathBuf,
     writer: Arc<Mutex<(Connection, State)>>,
     log_reader: Arc<Mutex<log::Reader>>,
     head: Arc<parking_lot::Mutex<Head>>,
+    /// Tells whoever holds this to let go, so that it can be opened again.
+    pub failed: CancellationToken,
 }
 
 impl GraphFile {
@@ -47,6 +52,7 @@ impl GraphFile {
         log_reader.pragma_update(None, "cache_size", -256)?;
         Ok(Self {
             path: path.into(),
+            failed: CancellationToken::new(),
             head: Arc::new(parking_lot::Mutex::new(state.mark.head())),
             writer: Arc::new(Mutex::new((writer, state))),
             log_reader: Arc::new(Mutex::new(log::Reader::new(log_reader))),
@@ -81,6 +87,7 @@ impl GraphFile {
             Ok(reply)
         })
         .await
+        .map_err(|error| self.note_failure(error))
     }
 
     /// The entries after `since` and up to `until`, or as many of them as make about `bytes`.
@@ -92,7 +99,7 @@ impl GraphFile {
         let span = log::Span { since, until: until.t, bytes, provenance };
         match reader.remembered(span) {
             Some(page) => Ok(page),
-            None => blocking(move || reader.page(span)).await,
+            None => blocking(move || reader.page(span)).await.map_err(|error| self.note_failure(error)),
         }
     }
 
@@ -100,11 +107,11 @@ impl GraphFile {
     pub fn at(&self, t: u64) -> Result<Past> {
         Past::open(FORMAT.open(&self.path)?, t)
     }
-}
 
-/// Removes a graph file together with SQLite's companions.
-pub(crate) fn remove(path: &Path) -> std::io::Result<()> {
-    ["sqlite-wal", "sqlite-shm", "sqlite"]
-        .iter()
-        .try_for_each(|end| roost_disk::remove_if_present(&path.with_extension(end)))
+    fn note_failure(&self, error: Error) -> Error {
+        if !error.changed_nothing() {
+            self.failed.cancel();
+        }
+        error.of_graph_file()
+    }
 }

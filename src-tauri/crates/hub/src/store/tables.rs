@@ -56,17 +56,6 @@ impl Tables<'_> {
         self.state.mark = Mark { t, checksum: effect.checksum, max_eid: effect.max_eid };
         log::append(self.db, self.state.mark, &effect.log_entry, outliner_op, author)
     }
-
-    fn holder(&self, attribute: &Keyword, value: &Value) -> Result<Option<Eid>> {
-        let mut query = self.db.prepare_cached("SELECT entity FROM unique_values WHERE attribute = ? AND value = ?")?;
-        let key = (self.state.codec.number(attribute.as_str()), postcard::to_stdvec(value)?);
-        Ok(query.query_row(key, |row| row.get(0)).optional()?)
-    }
-
-    fn sources(&self, target: Eid) -> Result<Vec<(Eid, Keyword)>> {
-        let mut query = self.db.prepare_cached("SELECT source, attribute FROM refs WHERE target = ?")?;
-        query.query_and_then([target], |row| Ok((row.get(0)?, self.state.codec.name(row.get(1)?)?)))?.collect()
-    }
 }
 
 impl Store for Tables<'_> {
@@ -87,11 +76,11 @@ impl Store for Tables<'_> {
     }
 
     fn find(&self, attribute: &Keyword, value: &Value) -> Result<Option<Eid>, StoreError> {
-        Ok(self.holder(attribute, value)?)
+        Ok(holder(self.db, &self.state.codec, attribute.as_str(), value)?)
     }
 
     fn referrers(&self, id: Eid) -> Result<Vec<(Eid, Keyword)>, StoreError> {
-        Ok(self.sources(id)?)
+        Ok(sources(self.db, &self.state.codec, id)?)
     }
 }
 
@@ -101,6 +90,16 @@ pub(super) fn load_entity(db: &Connection, codec: &Codec, id: Eid) -> Result<Ent
         Some(row) => codec.decode(row.get_ref(0)?.as_blob()?),
         None => Ok(Entity::default()),
     }
+}
+
+pub(super) fn holder(db: &Connection, codec: &Codec, attribute: &str, value: &Value) -> Result<Option<Eid>> {
+    let mut query = db.prepare_cached("SELECT entity FROM unique_values WHERE attribute = ? AND value = ?")?;
+    Ok(query.query_row((codec.number(attribute), postcard::to_stdvec(value)?), |row| row.get(0)).optional()?)
+}
+
+pub(super) fn sources(db: &Connection, codec: &Codec, target: Eid) -> Result<Vec<(Eid, Keyword)>> {
+    let mut query = db.prepare_cached("SELECT source, attribute FROM refs WHERE target = ?")?;
+    query.query_and_then([target], |row| codec.source(row))?.collect()
 }
 
 pub(super) fn save_entity(db: &Connection, codec: &Codec, id: Eid, entity: &Entity) -> Result<()> {

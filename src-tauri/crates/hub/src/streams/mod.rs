@@ -17,7 +17,6 @@ use std::time::Duration;
 use roost_protocol::sharing::{KeyPermission, Stream, StreamMessage};
 use rusqlite::{Connection, Row};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use ts_rs::TS;
 use uuid::Uuid;
 
@@ -27,6 +26,7 @@ pub use publish::Draft;
 pub(crate) use rest::routes;
 
 use crate::access::{StreamGrant, decide_on_stream};
+use crate::accounts::devices;
 use crate::catalog::{Edit, Queries};
 use crate::http::Wait;
 use crate::{Change, Credential, Error, Hub, Need, Result};
@@ -35,6 +35,8 @@ const MAX_NAME_CHARS: usize = 255;
 const MAX_PARTITIONS: u32 = 100;
 const MAX_STREAMS_PER_USER: u32 = 10_000;
 const MAX_KEYS_PER_STREAM: u32 = 1000;
+/// A key is known by the start of its hash.
+const KEY_ID: &str = "lower(hex(substr(key_hash, 1, 6)))";
 /// About how much a follower gets at once, however many partitions have news.
 const FOLLOWED_BYTES: usize = 4 << 20;
 
@@ -59,6 +61,12 @@ pub struct OwnedStream {
     pub owner: String,
     pub messages: u64,
     pub keys: u32,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct ListedKey {
+    pub id: String,
+    pub permission: KeyPermission,
 }
 
 pub(crate) fn from_row(row: &Row<'_>) -> rusqlite::Result<Stream> {
@@ -133,17 +141,29 @@ impl Hub {
             if edit.query_row(sql, [grant.number], |row| row.get::<_, u32>(0))? >= MAX_KEYS_PER_STREAM {
                 return Err(Error::TooMany(format!("this stream has {MAX_KEYS_PER_STREAM} keys. Revoke one first")));
             }
-            let row = (grant.number, &Sha256::digest(&key)[..], permission == KeyPermission::Write);
+            let row = (grant.number, devices::hash(&key), permission == KeyPermission::Write);
             edit.execute("INSERT INTO stream_keys VALUES (?, ?, ?)", row)?;
             Ok(key)
         })
         .await
     }
 
+    pub async fn stream_keys(&self, credential: Credential, id: Uuid) -> Result<Vec<ListedKey>> {
+        let listed = |row: &rusqlite::Row<'_>| {
+            let permission = if row.get(1)? { KeyPermission::Write } else { KeyPermission::Read };
+            Ok(ListedKey { id: row.get(0)?, permission })
+        };
+        let sql = format!("SELECT {KEY_ID}, may_write FROM stream_keys WHERE stream = ?");
+        let now = self.clock.now();
+        self.read(move |db| db.all(&sql, [decide_on_stream(db, now, &credential, id, Need::Manage)?.number], listed))
+            .await
+    }
+
+    /// `key` is a key, or its id.
     pub async fn revoke_stream_key(&self, credential: Credential, id: Uuid, key: String) -> Result<()> {
         self.manage_stream(credential, id, move |edit, grant| {
-            let sql = "DELETE FROM stream_keys WHERE stream = ? AND key_hash = ?";
-            let revoked = edit.execute(sql, (grant.number, &Sha256::digest(key)[..]))?;
+            let sql = format!("DELETE FROM stream_keys WHERE stream = ? AND (key_hash = ? OR {KEY_ID} = ?)");
+            let revoked = edit.execute(&sql, (grant.number, devices::hash(&key), &key))?;
             if revoked > 0 { Ok(()) } else { Err(Error::NotFound) }
         })
         .await

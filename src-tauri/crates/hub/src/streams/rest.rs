@@ -16,14 +16,16 @@ use super::{Draft, NewStream, StreamEdit, fields, partition, socket};
 use crate::http::{JsonBody, Params, Routes, Segments, credential, method_not_allowed, read_body};
 use crate::{Credential, Error, Hub, Need, Result};
 
-type H = State<Arc<Hub>>;
-
 pub(crate) fn routes() -> Routes {
     Routes::default()
         .on(Method::GET, "/api/v1/ws", socket::open)
-        .on(Method::GET, "/api/v1/streams", async |State(hub): H, credential: Credential, params: Params| {
-            hub.streams_of(credential.caller()?.user()?.id, params.get("name").map(String::from)).await.map(Json)
-        })
+        .on(
+            Method::GET,
+            "/api/v1/streams",
+            async |State(hub): State<Arc<Hub>>, credential: Credential, params: Params| {
+                hub.streams_of(credential.caller()?.user()?.id, params.get("name").map(String::from)).await.map(Json)
+            },
+        )
         .on(Method::POST, "/api/v1/streams", create)
         .on(Method::GET, "/api/v1/streams/{stream}", async |asked: Asked| asked.admit(Need::Read).await.map(Json))
         .on(Method::PUT, "/api/v1/streams/{stream}", edit)
@@ -76,7 +78,11 @@ impl Asked {
     }
 }
 
-async fn create(State(hub): H, credential: Credential, body: Result<JsonBody<NewStream>>) -> Result<impl IntoResponse> {
+async fn create(
+    State(hub): State<Arc<Hub>>,
+    credential: Credential,
+    body: Result<JsonBody<NewStream>>,
+) -> Result<impl IntoResponse> {
     let owner = credential.caller()?.user()?.id;
     Ok((StatusCode::CREATED, Json(hub.create_stream(owner, body?.0).await?)))
 }

@@ -6,14 +6,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use axum::extract::Request;
 use parking_lot::Mutex;
 use roost_disk::blocking;
 use roost_protocol::Millis;
 use uuid::Uuid;
 
 use crate::clock::MINUTE;
-use crate::http::Unread;
-use crate::{Clock, Error, Grant, Hub, Need, Result, store};
+use crate::{Clock, Error, Grant, Hub, Need, Result, http, store};
 use staging::Staging;
 
 /// A client sends its requests back to back, so a longer pause lets edits of the old graph go on.
@@ -62,14 +62,17 @@ impl Uploads {
 
 impl Hub {
     /// Takes one request's frames. Returns the number of rows in them.
-    pub(crate) async fn upload(&self, grant: Grant, step: Step, body: Unread) -> Result<u64> {
+    pub(crate) async fn upload(&self, grant: Grant, step: Step, request: Request) -> Result<u64> {
         grant.require(Need::Manage)?;
         let (graph, uploader, scratch) = (grant.graph.id, grant.caller.user_id(), self.layout.scratch());
+        // To a file first, so that a slow sender holds no thread.
+        let (is_gzip, body) =
+            (http::is_gzip(request.headers())?, self.receive_file(request, staging::check_size).await?);
         let mut slot = self.uploads.touch(graph, self.clock.now(), None).lock_owned().await;
         let (reset, finished) = (step.reset, step.finished);
         let (mut slot, outcome) = blocking(move || {
-            let mut body = body.unpacked();
             let mut receive = || {
+                let mut body = body.unpacked(is_gzip)?;
                 if reset || slot.is_none() {
                     let mut staging = Staging::create(&scratch, uploader)?;
                     let rows = staging.receive(&mut body)?;
@@ -81,6 +84,13 @@ impl Hub {
                 Ok((staging.receive(&mut body)?, staging.is_over(finished)?))
             };
             let outcome: Result<_> = receive();
+            // These rows cannot become a graph any more, and may be what fills the disk.
+            if outcome
+                .as_ref()
+                .is_err_and(|error| error.status().is_server_error() || matches!(error, Error::TooLarge(..)))
+            {
+                *slot = None;
+            }
             (slot, outcome)
         })
         .await;
@@ -103,9 +113,7 @@ impl Hub {
             return Err(Error::BrokenSnapshot("it has no rows".into()));
         }
         let (scratch, author) = (self.layout.scratch(), self.author(&grant.caller));
-        let turn = self.bulk_work.clone().acquire_owned().await;
-        let contents = blocking(move || {
-            let _turn = turn;
+        let contents = self.bulk(move || {
             if staging.is_empty() {
                 store::create_empty(&scratch, author)
             } else {

@@ -8,8 +8,8 @@ use rusqlite::Connection;
 use tempfile::{NamedTempFile, TempPath};
 use uuid::Uuid;
 
+use crate::bulk::pipeline;
 use crate::catalog::Queries;
-use crate::pipeline::pipeline;
 use crate::{Error, Result};
 
 /// About 1.7 million blocks.
@@ -50,7 +50,7 @@ impl Staging {
         let read = || {
             let Some(frame) = Frame::read(frames)? else { return Ok(None) };
             *bytes += frame.size().max(LEAST_FRAME_BYTES) as u64;
-            if *bytes > MAX_SNAPSHOT_BYTES { Err(too_large()) } else { Ok(Some(frame)) }
+            check_size(*bytes).map(|()| Some(frame))
         };
         let received_so_far = &mut received;
         pipeline(read, move |frame| {
@@ -86,6 +86,10 @@ fn save(db: &mut Connection, rows: Vec<Row>) -> Result<()> {
         save_children.execute((address, children.map(Json)))?;
     }
     Ok(())
+}
+
+pub(super) fn check_size(bytes: u64) -> Result<()> {
+    if bytes > MAX_SNAPSHOT_BYTES { Err(too_large()) } else { Ok(()) }
 }
 
 fn too_large() -> Error {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use uuid::Uuid;
 
-use super::people::only;
+use super::naming::{only, prefer};
 use super::{DeleteGraph, GetGraph, ListGraphs, RenameGraph};
 use crate::{Error, Node, Result};
 
@@ -111,15 +111,23 @@ impl Found {
 
 impl Node {
     pub(super) async fn find_graph(&self, wanted: &str) -> Result<Found> {
+        self.find_graph_preferring(wanted, |_| true).await
+    }
+
+    /// For what only a member can do.
+    pub(super) async fn find_own_graph(&self, wanted: &str) -> Result<(Arc<Hub>, GraphState)> {
+        self.find_graph_preferring(wanted, |graph| graph.membership.is_some()).await?.as_member()
+    }
+
+    /// Among graphs of one name, those that the call cannot be meant for do not count.
+    pub(super) async fn find_graph_preferring(&self, wanted: &str, fits: impl Fn(&Found) -> bool) -> Result<Found> {
         let (mut graphs, id) = (self.all_graphs().await?, Uuid::try_parse(wanted).ok());
-        let has_that_id = graphs.iter().any(|graph| Some(graph.id) == id);
-        graphs.retain(|graph| if has_that_id { Some(graph.id) == id } else { graph.name == wanted });
-        if graphs.iter().any(|graph| graph.membership.is_some()) {
-            graphs.retain(|graph| graph.membership.is_some());
-        }
+        graphs.retain(|graph| Some(graph.id) == id || graph.name == wanted);
+        prefer(&mut graphs, |graph| Some(graph.id) == id);
+        prefer(&mut graphs, fits);
         let hubs = self.client().map(|client| client.hubs()).unwrap_or_default();
         let away = hubs.iter().find(|hub| !hub.is_connected()).filter(|_| graphs.is_empty());
-        only(graphs, "graph", wanted, "roost graph list").map_err(|error| match away {
+        only(graphs, "graph", wanted).map_err(|error| match away {
             Some(hub) => {
                 Error::Refused(format!("{error}. Those on {} are not known while it cannot be reached", hub.name()))
             }

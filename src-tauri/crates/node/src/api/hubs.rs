@@ -1,14 +1,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use qrcode::QrCode;
-use qrcode::render::svg;
-use roost_client::{Hub, Invitation, Joined, Link, Nearby};
+use roost_client::{Connection, Hub, Invitation, Joined, Nearby};
 use roost_protocol::Role;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::people::only;
+use super::naming::only;
 use super::{Invite, Join, LeaveHub, ListHubs, ListInvitations, ListNearby, PreviewInvitation, WithdrawInvitation};
 use crate::{Error, Node, Result};
 
@@ -24,29 +22,8 @@ pub struct HubView {
     /// This device's account there.
     pub email: String,
     pub addresses: Vec<String>,
-    pub link: Link,
+    pub connection: Connection,
     pub problem: Option<String>,
-}
-
-#[derive(Clone, Serialize, Deserialize, TS)]
-#[serde(rename_all = "kebab-case")]
-pub struct InvitationView {
-    #[serde(flatten)]
-    pub invitation: Invitation,
-    /// The link as a QR code, in SVG.
-    pub qr: String,
-}
-
-impl From<Invitation> for InvitationView {
-    fn from(invitation: Invitation) -> Self {
-        Self { qr: qr_code(&invitation.invite), invitation }
-    }
-}
-
-pub(super) fn qr_code(text: &str) -> String {
-    QrCode::with_error_correction_level(text, qrcode::EcLevel::L)
-        .map(|code| code.render::<svg::Color<'_>>().build())
-        .unwrap_or_default()
 }
 
 impl Node {
@@ -55,8 +32,8 @@ impl Node {
         let client = self.client()?;
         let Some(wanted) = wanted else { return Ok(client.own_hub()?) };
         let address = wanted.trim_start_matches("http://").trim_end_matches('/').replace("localhost:", "127.0.0.1:");
-        let has_address = |hub: &Hub| match hub.link() {
-            Link::Connected { address: connected } => connected == address,
+        let has_address = |hub: &Hub| match hub.connection() {
+            Connection::Connected { address: connected } => connected == address,
             _ => hub.addresses().first() == Some(&address),
         };
         let own_addresses = self.hub.peer_addresses();
@@ -67,7 +44,7 @@ impl Node {
         ];
         let mut matches =
             matchers.iter().map(|is_meant| client.hubs().into_iter().filter(|hub| is_meant(hub)).collect::<Vec<_>>());
-        only(matches.find(|hubs| !hubs.is_empty()).unwrap_or_default(), "joined hub", wanted, "roost hub list")
+        only(matches.find(|hubs| !hubs.is_empty()).unwrap_or_default(), "joined hub", wanted)
     }
 }
 
@@ -78,7 +55,7 @@ pub(super) async fn list(node: &Node, _: ListHubs) -> Result<Vec<HubView>> {
         own: hub.is_own(),
         email: hub.email(),
         addresses: if hub.is_own() { node.hub.peer_addresses() } else { hub.addresses() },
-        link: hub.link(),
+        connection: hub.connection(),
         problem: hub.problem(None),
     };
     Ok(node.client()?.hubs().iter().map(view).collect())
@@ -98,11 +75,11 @@ pub(super) async fn leave(node: &Node, LeaveHub { hub }: LeaveHub) -> Result<()>
 pub(super) async fn invite(
     node: &Node,
     Invite { email, graph, role, hub, life_seconds }: Invite,
-) -> Result<InvitationView> {
+) -> Result<Invitation> {
     let (hub, graph) = match graph {
         Some(graph) => node.find_graph(&graph).await?.as_inviter().map(|(hub, graph)| (hub, Some(graph)))?,
         None if role.is_some() => {
-            return Err(Error::Refused("a role is a role in a graph. Name one with --graph".into()));
+            return Err(Error::Refused("a role is a role in a graph. Choose the graph too".into()));
         }
         None => (node.find_hub(hub.as_deref())?, None),
     };
@@ -111,12 +88,11 @@ pub(super) async fn invite(
     Ok(node
         .client()?
         .invite(&hub, roost_client::Invite { email, graph, role: role.unwrap_or(Role::Member), life })
-        .await?
-        .into())
+        .await?)
 }
 
-pub(super) async fn invitations(node: &Node, _: ListInvitations) -> Result<Vec<InvitationView>> {
-    Ok(node.client()?.invitations().await?.into_iter().map(Into::into).collect())
+pub(super) async fn invitations(node: &Node, _: ListInvitations) -> Result<Vec<Invitation>> {
+    Ok(node.client()?.invitations().await?)
 }
 
 pub(super) async fn withdraw(node: &Node, WithdrawInvitation { invitation }: WithdrawInvitation) -> Result<()> {

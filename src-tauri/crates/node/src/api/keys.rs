@@ -77,6 +77,6 @@ pub(super) async fn trust_person(node: &Node, TrustPerson { email, fingerprint, 
 }
 
 pub(super) async fn trust_graph(node: &Node, TrustGraph { graph }: TrustGraph) -> Result<()> {
-    let (hub, graph) = node.find_graph(&graph).await?.as_member()?;
+    let (hub, graph) = node.find_own_graph(&graph).await?;
     Ok(node.client()?.trust_graph(&hub, graph.id).await?)
 }

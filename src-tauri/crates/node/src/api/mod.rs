@@ -12,6 +12,7 @@ mod graphs;
 mod hubs;
 mod keys;
 mod members;
+mod naming;
 mod overview;
 mod people;
 pub mod safekeeping;
@@ -24,13 +25,13 @@ use roost_protocol::logseq::UserKeys;
 
 pub use events::{Event, Events};
 pub use graphs::{GraphView, MemberView};
-pub use hubs::{HubView, InvitationView};
+pub use hubs::HubView;
 pub use keys::{KeysView, Recovery};
 pub use machinery::{Call, Failure, Needs, typescript};
 pub use members::MemberChange;
 pub use overview::Overview;
 pub use people::{DeviceView, NewUser, PersonView};
-pub use roost_client::{Invitation, Joined, KeyPlace, Link, Nearby, Trust};
+pub use roost_client::{Connection, Invitation, Joined, KeyPlace, Nearby, Trust};
 pub use roost_hub::{Request, RequestKind};
 pub use settings::AllSettings;
 
@@ -76,8 +77,8 @@ calls! {
         role: Option<Role>,
         hub: Option<String>,
         life_seconds: Option<u64>,
-    } -> InvitationView = hubs::invite;
-    ListInvitations {} -> Vec<InvitationView> = hubs::invitations;
+    } -> Invitation = hubs::invite;
+    ListInvitations {} -> Vec<Invitation> = hubs::invitations;
     /// By its id, code or e-mail.
     WithdrawInvitation { invitation: String } -> () = hubs::withdraw;
     /// `hub` says where a short code is for: a nearby hub's name, or an address.

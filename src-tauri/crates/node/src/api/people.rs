@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use uuid::Uuid;
 
+use super::naming::only;
 use super::{AddUser, ApproveRequest, DenyRequest, ListPeople, ListRequests, RemoveUser, RevokeDevice};
 use crate::{Error, Node, Result};
 
@@ -83,7 +84,7 @@ pub(super) async fn add(node: &Node, AddUser { email }: AddUser) -> Result<NewUs
 pub(super) async fn remove(node: &Node, RemoveUser { email }: RemoveUser) -> Result<()> {
     let mut users = node.hub.users().await?;
     users.retain(|user| user.email.eq_ignore_ascii_case(&email) || user.id.to_string() == email);
-    Ok(node.hub.remove_user(only(users, "account on this hub", &email, "roost user list")?.id).await?)
+    Ok(node.hub.remove_user(only(users, "account on this hub", &email)?.id).await?)
 }
 
 pub(super) async fn revoke_device(node: &Node, RevokeDevice { device: wanted }: RevokeDevice) -> Result<DeviceView> {
@@ -93,9 +94,9 @@ pub(super) async fn revoke_device(node: &Node, RevokeDevice { device: wanted }: 
         device.name == wanted || (wanted.len() >= 4 && device.device_id.to_string().starts_with(&wanted))
     };
     let meant = devices.filter(|(_, device)| !device.revoked && is_meant(device)).collect();
-    let (hub, device) = only(meant, "device", &wanted, "roost device list")?;
+    let (hub, device) = only(meant, "device", &wanted)?;
     if device.this_device {
-        return Err(Error::Refused("that is this device. Revoke it from another, or use `roost hub leave`".into()));
+        return Err(Error::Refused("that is this device. Revoke it from another, or leave the hub".into()));
     }
     match node.client() {
         Ok(client) => client.revoke_device(&*node.find_hub(Some(hub))?, device.device_id).await?,
@@ -114,15 +115,4 @@ pub(super) async fn approve(node: &Node, ApproveRequest { request, as_email }: A
 
 pub(super) async fn deny(node: &Node, DenyRequest { request }: DenyRequest) -> Result<()> {
     Ok(node.hub.deny(request).await?)
-}
-
-/// The one thing that a name matched. `lister` is the command that shows them all.
-pub(super) fn only<T>(mut matches: Vec<T>, what: &str, wanted: &str, lister: &str) -> Result<T> {
-    match (matches.pop(), matches.is_empty()) {
-        (Some(found), true) => Ok(found),
-        (Some(_), false) => {
-            Err(Error::Refused(format!("{wanted:?} names more than one {what}. Use the id that `{lister}` shows")))
-        }
-        (None, _) => Err(Error::Refused(format!("there is no {what} {wanted:?}. `{lister}` shows them"))),
-    }
 }

@@ -30,7 +30,7 @@ pub(super) async fn set(node: &Node, SetSetting { name, value }: SetSetting) -> 
         let (mut settings, defaults) = (json!(*node.hub.settings()), json!(Settings::default()));
         let default = defaults
             .get(&name)
-            .ok_or_else(|| Error::Refused(format!("there is no setting {name:?}. `roost config` lists them")))?;
+            .ok_or_else(|| Error::Refused(format!("there is no setting {name:?}. Check the list of them")))?;
         settings[&name] = if value.is_null() { default.clone() } else { typed_like(default, value) };
         let invalid = |error: serde_json::Error| {
             let cure = match default {

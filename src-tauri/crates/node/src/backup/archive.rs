@@ -17,14 +17,16 @@ use super::Error;
 use super::envelope::{Opener, Recipient, Sealer};
 use crate::{DataDir, Password};
 
-/// Returns the backup's size. It appears whole or not at all.
+const CATALOG: &str = "catalog.sqlite";
+
+/// Returns the backup's size, and the databases that are damaged. It appears whole or not at all.
 pub(super) fn write(
     data: &DataDir,
     unfinished: NamedTempFile,
     path: &Path,
     recipient: &Recipient,
     progress: Progress<'_>,
-) -> Result<u64, Error> {
+) -> Result<(u64, Vec<PathBuf>), Error> {
     let (directory, staging) = (path.parent().unwrap_or(path), data.staging());
     let sealer = Sealer::new(unfinished, recipient).map_err(Error::at(path))?;
     let mut archive = tar::Builder::new(zstd::Encoder::new(sealer, 1).map_err(Error::at(path))?);
@@ -32,58 +34,68 @@ pub(super) fn write(
     let filled = fill(data, &mut archive, progress);
     let _ = remove_if_present(&staging);
     let finish = || {
-        filled?;
+        let damaged = filled?;
         let unfinished = archive.into_inner()?.finish()?.finish()?;
-        unfinished.as_file().sync_all()?;
-        let bytes = unfinished.persist_noclobber(path)?.metadata()?.len();
-        roost_disk::sync_dir(directory).map(|()| bytes)
+        roost_disk::sync_file(unfinished.as_file())?;
+        let bytes = unfinished.as_file().metadata()?.len();
+        roost_disk::persist_new(unfinished, path)?;
+        roost_disk::sync_dir(directory).map(|()| (bytes, damaged))
     };
     finish().map_err(Error::at(path))
 }
 
-fn fill(data: &DataDir, archive: &mut tar::Builder<impl Write>, progress: Progress<'_>) -> io::Result<()> {
-    let catalog = data.hub().join("catalog.sqlite");
+fn fill(data: &DataDir, archive: &mut tar::Builder<impl Write>, progress: Progress<'_>) -> io::Result<Vec<PathBuf>> {
+    let catalog = data.hub().join(CATALOG);
     let size = |path: &PathBuf| std::fs::metadata(path).map_or(0, |metadata| metadata.len());
-    let (mut done, total) = (0, files(data)?.iter().map(size).sum());
+    let (mut damaged, mut done, total) = (Vec::new(), 0, files(data)?.iter().map(size).sum());
     let mut add = |path: &PathBuf| {
         progress(done.min(total), total);
         done += size(path);
-        append(data, archive, path)
+        append(data, archive, path).map(|is_sound| damaged.extend((!is_sound).then(|| path.clone())))
     };
     files(data)?.iter().filter(|path| !path.starts_with(data.hub())).try_for_each(&mut add)?;
     add(&catalog)?;
     // Listed only now, so that all that the catalog's copy names is among them.
-    files(data)?.iter().filter(|path| path.starts_with(data.hub()) && **path != catalog).try_for_each(add)
+    files(data)?.iter().filter(|path| path.starts_with(data.hub()) && **path != catalog).try_for_each(add)?;
+    Ok(damaged)
 }
 
-fn append(data: &DataDir, archive: &mut tar::Builder<impl Write>, path: &Path) -> io::Result<()> {
-    let copy = data.staging().join("copy");
-    let opened =
-        if is_database(path) { copy_database(path, &copy).and_then(|()| File::open(&copy)) } else { File::open(path) };
+/// Returns whether it is sound. One damaged database must not keep the others from being saved.
+fn append(data: &DataDir, archive: &mut tar::Builder<impl Write>, path: &Path) -> io::Result<bool> {
+    let (copy, mut is_sound) = (data.staging().join("copy"), true);
+    let open_copy = |is_copy_sound| {
+        is_sound = is_copy_sound;
+        File::open(&copy)
+    };
+    let opened = if is_database(path) { copy_database(path, &copy).and_then(open_copy) } else { File::open(path) };
     let mut file = match opened {
         // The trash has let go of it meanwhile.
-        Err(_) if !path.exists() => return Ok(()),
+        Err(_) if matches!(path.try_exists(), Ok(false)) => return Ok(true),
+        Err(error) if error.kind() == io::ErrorKind::InvalidData && !path.ends_with(CATALOG) => return Ok(false),
         Err(error) if roost_disk::is_disk_full(&error) => {
             return Err(io::Error::other(Error::DiskFull(data.path().into())));
         }
         file => file.map_err(|error| io::Error::other(Error::at(path)(error)))?,
     };
-    archive.append_file(path.strip_prefix(data.path()).unwrap_or(path), &mut file)
+    archive.append_file(path.strip_prefix(data.path()).unwrap_or(path), &mut file).map(|()| is_sound)
 }
 
-fn copy_database(path: &Path, copy: &Path) -> io::Result<()> {
+/// Returns whether the copy is sound.
+fn copy_database(path: &Path, copy: &Path) -> io::Result<bool> {
     remove_if_present(copy)?;
     let transfer = || {
         let (from, mut to) =
             (Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?, Connection::open(copy)?);
         to.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")?;
         let step = rusqlite::backup::Backup::new(&from, &mut to)?.step(-1)?;
-        to.close().map_err(|(_, error)| error).map(|()| step)
+        let verdict = to.query_row("PRAGMA quick_check(1)", [], |row| row.get::<_, String>(0));
+        to.close().map_err(|(_, error)| error).map(|()| (step, verdict.is_ok_and(|verdict| verdict == "ok")))
     };
     match transfer() {
-        Ok(rusqlite::backup::StepResult::Done) => Ok(()),
+        Ok((rusqlite::backup::StepResult::Done, is_sound)) => Ok(is_sound),
         Ok(_) => Err(io::ErrorKind::ResourceBusy.into()),
         Err(error) if roost_disk::is_disk_full(&error) => Err(io::ErrorKind::StorageFull.into()),
+        Err(error) if roost_disk::is_damage(&error) => Err(io::Error::new(io::ErrorKind::InvalidData, error)),
         Err(error) => Err(io::Error::other(error)),
     }
 }

@@ -19,6 +19,7 @@ use ts_rs::TS;
 
 pub(crate) use archive::databases;
 pub(crate) use envelope::Recipient;
+pub(crate) use restore::install_restored;
 pub use restore::{Access, Restored, restore};
 pub use schedule::BackupSchedule;
 pub(crate) use schedule::keep_schedule;
@@ -35,10 +36,12 @@ pub enum Error {
     Foreign,
     #[error("the backup is damaged or cut short, so nothing was restored. Use another copy, or an earlier backup")]
     Damaged,
-    #[error("that was written by a newer Roost (format {0}; this one reads up to {known}). Update Roost", known = envelope::FORMAT)]
+    #[error("that was written by a newer Roost (format {0}). Update Roost")]
     Newer(u32),
     #[error("the disk that holds {0} is full, so nothing was changed. Free some space there and try again")]
     DiskFull(PathBuf),
+    #[error("the disk that holds {0} cannot take a file this large; FAT32 ends at 4 GiB. Choose another disk")]
+    TooLarge(PathBuf),
     #[error("cannot use {path}: {source}")]
     Io { path: PathBuf, source: io::Error },
     #[error(transparent)]
@@ -50,6 +53,7 @@ impl Error {
     fn at(path: &Path) -> impl Fn(io::Error) -> Self {
         move |error| match error.downcast() {
             Ok(own) => own,
+            Err(source) if source.kind() == io::ErrorKind::FileTooLarge => Self::TooLarge(path.into()),
             Err(source) if roost_disk::is_disk_full(&source) => Self::DiskFull(path.into()),
             Err(source) => Self::Io { path: path.into(), source },
         }
@@ -64,33 +68,46 @@ pub struct Backup {
     pub bytes: u64,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct NewBackup {
+    #[serde(flatten)]
+    pub backup: Backup,
+    /// The databases that it lacks or holds damaged. Earlier backups may have them whole.
+    pub damaged: Vec<PathBuf>,
+}
+
 #[derive(Default)]
 pub(crate) struct Backups {
     /// One at a time, as they share the staging directory.
     turn: tokio::sync::Mutex<()>,
     last_failure: parking_lot::Mutex<Option<String>>,
+    /// What the last daily one found damaged.
+    damaged: parking_lot::Mutex<Vec<PathBuf>>,
 }
 
 impl Node {
     /// `path` is a new file, or a directory to put one in.
-    pub(crate) async fn back_up_once(&self, path: PathBuf, password: Password) -> crate::Result<Backup> {
+    pub(crate) async fn back_up_once(&self, path: PathBuf, password: Password) -> crate::Result<NewBackup> {
         let path = self.data.outside(&path)?;
         let path = if path.is_dir() { self.new_backup_in(&path, "manual").await } else { path };
         self.back_up(path, Recipient::new(password).await?).await
     }
 
-    async fn back_up(&self, path: PathBuf, recipient: Recipient) -> crate::Result<Backup> {
+    async fn back_up(&self, path: PathBuf, recipient: Recipient) -> crate::Result<NewBackup> {
         let _turn = self.backups.turn.lock().await;
         if path.exists() {
             return Err(crate::Error::Refused(format!("{} exists. Choose another name", path.display())));
         }
         let (data, work, made_at) = (self.data.clone(), self.work.begin(WorkKind::Backup, None), now());
         let prefix = format!(".{}unfinished-", self.backup_prefix());
+        let expected = self.hub.graph_files().await?;
         let write = move || {
             let directory = path.parent().unwrap_or(&path);
             let unfinished = unfinished_in(directory, &prefix).map_err(Error::at(directory))?;
-            let bytes = archive::write(&data, unfinished, &path, &recipient, &|done, total| work.advance(done, total))?;
-            Ok(Backup { path, made_at, bytes })
+            let (bytes, mut damaged) =
+                archive::write(&data, unfinished, &path, &recipient, &|done, total| work.advance(done, total))?;
+            damaged.extend(expected.into_iter().filter(|file| !file.is_file()));
+            Ok(NewBackup { backup: Backup { path, made_at, bytes }, damaged })
         };
         blocking(write).await
     }

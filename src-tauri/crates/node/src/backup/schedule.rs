@@ -56,9 +56,8 @@ pub(crate) async fn keep_schedule(node: Arc<Node>) {
             if let Some(failure) = &failure {
                 tracing::warn!("the daily backup failed and will be tried again: {failure}");
             }
-            if std::mem::replace(&mut *node.backups.last_failure.lock(), failure.clone()) != failure {
-                let _ = node.client_config.changed.send(None);
-            }
+            *node.backups.last_failure.lock() = failure;
+            let _ = node.client_config.changed.send(None);
             tokio::time::sleep(LOOK_EVERY).await;
         }
     };
@@ -73,7 +72,8 @@ impl Node {
         keep: Option<u32>,
         password: Password,
     ) -> Result<()> {
-        let (directory, keep) = (self.data.outside(&directory)?, keep.unwrap_or(DEFAULT_KEEP));
+        let kept_so_far = self.stored_schedule().await.ok().flatten().map(|stored| stored.keep);
+        let (directory, keep) = (self.data.outside(&directory)?, keep.or(kept_so_far).unwrap_or(DEFAULT_KEEP));
         if !(1..=MAX_KEEP).contains(&keep) {
             return Err(crate::Error::Refused(format!("keep from 1 to {MAX_KEEP} backups")));
         }
@@ -91,7 +91,11 @@ impl Node {
 
     pub(crate) async fn backup_schedule(&self) -> Result<Option<BackupSchedule>> {
         let Some(stored) = self.stored_schedule().await? else { return Ok(None) };
-        let (backups, problem) = (self.daily_backups(&stored).await, self.backups.last_failure.lock().clone());
+        let damage = self.backups.damaged.lock().first().map(|path| {
+            format!("{} is damaged or missing. All else was saved, and no earlier backup is removed", path.display())
+        });
+        let problem = self.backups.last_failure.lock().clone().or(damage);
+        let backups = self.daily_backups(&stored).await;
         Ok(Some(BackupSchedule { directory: stored.directory, keep: stored.keep, backups, problem }))
     }
 
@@ -103,10 +107,14 @@ impl Node {
         }
     }
 
-    /// Old ones go only once the new one is whole. A missing directory is not made: its disk may just be away.
+    /// Old ones go only once the new one is whole and sound. A missing directory is not made: its disk may just be away.
     async fn back_up_daily(&self, stored: &Stored) -> Result<()> {
         let new = self.back_up(self.new_backup_in(&stored.directory, "daily").await, stored.recipient.clone()).await?;
-        let others = self.daily_backups(stored).await.into_iter().filter(|backup| backup.path != new.path);
+        self.backups.damaged.lock().clone_from(&new.damaged);
+        if !new.damaged.is_empty() {
+            return Ok(());
+        }
+        let others = self.daily_backups(stored).await.into_iter().filter(|backup| backup.path != new.backup.path);
         for old in others.skip(stored.keep.saturating_sub(1) as usize).collect::<Vec<_>>() {
             tokio::fs::remove_file(&old.path).await.map_err(Error::at(&old.path))?;
         }
@@ -136,7 +144,7 @@ impl Node {
             Some(format) if format > FORMAT.into() => "was written by a newer Roost. Update Roost",
             _ => match serde_json::from_value(json) {
                 Ok(stored) => return Ok(Some(stored)),
-                Err(_) => "is damaged. Set the schedule again with `roost backup schedule`",
+                Err(_) => "is damaged. Schedule the backups again",
             },
         };
         Err(crate::Error::Refused(format!("{} {problem}", path.display())))

@@ -53,7 +53,7 @@ impl Node {
     pub(crate) async fn examine(&self) -> Result<Vec<Finding>> {
         let mut findings = self.examine_storage().await?;
         findings.extend([self.examine_port().await, self.examine_discovery()]);
-        findings.extend(self.examine_links());
+        findings.extend(self.examine_hubs());
         findings.extend(self.notices().await?);
         Ok(findings)
     }
@@ -69,33 +69,32 @@ impl Node {
             );
             let cure = "That device has edits that the hub lacks, so export the graph there first. Then either upload \
                         it from there as a new graph for everyone, or remove it there and download it again";
-            findings.push(problem("Logseq", message, cure));
+            findings.push(problem("logseq", message, cure));
         }
         let Ok(client) = self.client() else {
             let message = "they are locked, so this node only hosts: no folder syncs and no mirror is updated";
-            findings.push(warning("keys", message, "Unlock them in the window, or run `roost keys unlock`"));
+            findings.push(match self.vault_damage.get() {
+                Some(damage) => problem("keys", damage, "Until then this node only hosts"),
+                None => warning("keys", message, "Unlock them with your password"),
+            });
             return Ok(findings);
         };
         for mirror in client.mirrors() {
             let directory = mirror.directory.display();
             if let MirrorState::Stopped { reason } = &mirror.state {
-                let cure = "It resumes by itself once that is put right. `roost mirror remove` ends it";
-                findings.push(problem("mirror", format!("{directory} is not being updated: {reason}"), cure));
-            } else if !mirror.problems.is_empty() {
-                findings.push(warning("mirror", format!("{directory} is incomplete"), "`roost mirror list` says why"));
+                let cure = "It resumes by itself once that is put right. Or remove the mirror";
+                findings.push(problem("mirrors", format!("{directory} is not being updated: {reason}"), cure));
+            } else if let Some(first) = mirror.problems.first() {
+                findings.push(warning("mirrors", format!("{directory} is incomplete"), first));
             }
         }
         Ok(findings)
     }
 
     async fn examine_backups(&self) -> Finding {
-        let cure = "Check that the directory's disk is attached and has room, or choose another in Settings or with `roost backup schedule`";
+        let cure = "Check that the directory's disk is attached and has room, or choose another place for backups";
         match self.backup_schedule().await {
-            Ok(None) => warning(
-                "backups",
-                "none are scheduled",
-                "Choose a place on another disk, in Settings or with `roost backup schedule DIR`",
-            ),
+            Ok(None) => warning("backups", "none are scheduled", "Schedule daily backups to another disk"),
             Ok(Some(schedule)) => match &schedule.problem {
                 Some(failure) => problem("backups", format!("the last one failed: {failure}"), cure),
                 None if !schedule.has_one_from_last(2) => {

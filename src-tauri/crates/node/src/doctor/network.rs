@@ -1,7 +1,7 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::Duration;
 
-use roost_client::Link;
+use roost_client::Connection;
 use tokio::net::TcpStream;
 
 use super::{Finding, fine, problem, warning};
@@ -39,18 +39,18 @@ impl Node {
         }
     }
 
-    pub(super) fn examine_links(&self) -> Vec<Finding> {
+    pub(super) fn examine_hubs(&self) -> Vec<Finding> {
         let hubs = self.client().map(|client| client.hubs()).unwrap_or_default();
-        let judge = |hub: &std::sync::Arc<roost_client::Hub>| match (hub.link(), hub.problem(None)) {
-            (Link::Revoked, _) => Some(problem(
+        let judge = |hub: &std::sync::Arc<roost_client::Hub>| match (hub.connection(), hub.problem(None)) {
+            (Connection::Revoked, _) => Some(problem(
                 "hubs",
                 format!("{} no longer knows this device", hub.name()),
                 "Join it with a new invitation",
             )),
-            (Link::Offline { reason }, _) => {
+            (Connection::Offline { reason }, _) => {
                 Some(warning("hubs", format!("{}: {reason}", hub.name()), "Check that it runs and is on this network"))
             }
-            (_, Some(trouble)) => Some(problem("hubs", format!("{}: {trouble}", hub.name()), "See `roost hub list`")),
+            (_, Some(trouble)) => Some(problem("hubs", format!("{}: {trouble}", hub.name()), "Roost keeps trying")),
             _ => None,
         };
         hubs.iter().filter_map(judge).collect()

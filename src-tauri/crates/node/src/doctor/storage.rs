@@ -9,8 +9,7 @@ use super::{Finding, fine, problem, warning};
 use crate::work::WorkKind;
 use crate::{DataDir, Error, Node, Result, backup};
 
-const FROM_A_BACKUP: &str = "Check the disk, keep a copy of the data directory, and restore the newest backup with \
-                             `roost --data NEW_DIR backup restore FILE`";
+const FROM_A_BACKUP: &str = "Check the disk, and restore the newest backup that is sound";
 
 pub(super) async fn examine_databases(data: DataDir) -> Result<Vec<Finding>> {
     blocking(move || {
@@ -86,7 +85,7 @@ fn judge(Graph { name, .. }: &Graph, examined: Examined) -> Vec<Finding> {
     }
     if !examined.absent_assets.is_empty() {
         let message = format!("{name:?} names files that the hub does not have: {}", list(&examined.absent_assets));
-        let cure = "Look in `roost trash list`, or open the graph on the device that added them";
+        let cure = "Look in the trash, or open the graph on the device that added them";
         findings.push(warning("assets", message, cure));
     }
     findings

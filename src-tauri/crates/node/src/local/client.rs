@@ -24,7 +24,10 @@ impl Client {
     pub async fn call<C: Call>(&self, call: C) -> Result<C::Answer> {
         let url = format!("http://127.0.0.1:{}/call/{}", self.endpoint.port, C::NAME);
         let sent = self.http.post(url).bearer_auth(&self.endpoint.secret).json(&call).send().await;
-        let response = sent.map_err(|_| Error::NotAnswering(self.data.path().into()))?;
+        let response = sent.map_err(|error| match error.is_builder() {
+            true => Error::Refused("that path is not Unicode. Rename it, or choose another".into()),
+            false => Error::NotAnswering(self.data.path().into()),
+        })?;
         let answer: Result<C::Answer, Failure> =
             response.json().await.map_err(|error| Error::BadCall(error.to_string()))?;
         answer.map_err(Error::Reported)

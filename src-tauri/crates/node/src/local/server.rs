@@ -21,9 +21,7 @@ const MAX_CALL_BYTES: usize = 16 << 20;
 pub(crate) async fn serve(node: &Arc<Node>) -> Result<()> {
     let failed = || Error::io("open the port for commands");
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.map_err(failed())?;
-    let mut secret = [0; 32];
-    getrandom::fill(&mut secret).map_err(std::io::Error::other).map_err(failed())?;
-    let endpoint = Endpoint { port: listener.local_addr().map_err(failed())?.port(), secret: hex::encode(secret) };
+    let endpoint = Endpoint { port: listener.local_addr().map_err(failed())?.port(), secret: crate::new_secret()? };
     let contents = serde_json::to_vec(&endpoint).map_err(std::io::Error::from).map_err(failed())?;
     roost_disk::write_private(&node.data.local_api(), &contents).map_err(Error::io("write to the data directory"))?;
 

@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf, absolute};
+use std::path::{PathBuf, absolute};
 
 use anyhow::{Context, Result};
 use roost_node::api::folders::{
@@ -27,7 +27,7 @@ pub enum HistoryCommand {
     Rewind {
         folder: String,
         /// Such as "2026-12-19 14:30" or "2h ago"
-        #[arg(value_parser = crate::output::parse_moment)]
+        #[arg(value_parser = crate::moments::time)]
         moment: Millis,
         /// Only count the files that would change
         #[arg(long)]
@@ -53,19 +53,14 @@ impl HistoryCommand {
                 } else {
                     "No such file was ever synced, and none below it is deleted."
                 };
-                let mut versions = node.call(FileHistory { folder: folder.clone(), path: Some(path.clone()) }).await?;
-                if versions.is_empty() {
-                    versions = node.call(FileHistory { folder, path: None }).await?;
-                    versions.retain(|deleted| Path::new(&deleted.path).starts_with(&path));
-                }
+                let versions = node.call(FileHistory { folder, path: Some(path) }).await?;
                 out.table(&versions, ["VERSION", "WHEN", "DEVICE", "BYTES", "PATH"], version_row, if_empty)
             }
             Self::Show { path, version } => {
                 let Place { folder, path } = locate(path).await?;
                 let text = node.call(ReadFile { folder, path, version: Some(version) }).await?.text;
-                out.show(&text.context("that version is not text. `roost folder restore` puts it back")?, |text| {
-                    text.trim_end_matches('\n').into()
-                })
+                let text = text.context("that version is not text. `roost folder restore` puts it back")?;
+                out.show(&serde_json::json!({ "text": text }), |_| text.trim_end_matches('\n').into())
             }
             Self::Restore { path, version } => {
                 let Place { folder, path } = locate(path).await?;

@@ -11,7 +11,7 @@ use roost_node::local::Client;
 use serde::Serialize;
 
 use crate::commands::hubs::hub_state;
-use crate::output::{Output, spinner};
+use crate::output::{Output, count, spinner};
 
 const NOTES_SHOWN: usize = 20;
 
@@ -89,8 +89,8 @@ async fn details(node: &Client, folders: Vec<FolderView>) -> Result<Vec<FolderDe
     Ok(details)
 }
 
-pub fn files(count: usize) -> String {
-    format!("{count} file{}", if count == 1 { "" } else { "s" })
+pub fn files(number: usize) -> String {
+    count(number, "file")
 }
 
 pub fn state(folder: &FolderView) -> String {

@@ -3,12 +3,14 @@ use std::path::{PathBuf, absolute};
 use anyhow::Result;
 use indicatif::HumanBytes;
 use roost_node::DataDir;
-use roost_node::api::safekeeping::{BackupSchedule, GetBackups, MakeBackup, ScheduleBackups, StopBackups, WorkKind};
+use roost_node::api::safekeeping::{
+    BackupSchedule, GetBackups, MakeBackup, NewBackup, ScheduleBackups, StopBackups, WorkKind,
+};
 use roost_node::backup::{Access, Restored};
 use roost_node::local::Client;
 
-use super::{count, progress};
-use crate::output::{Output, moment, spinner, table};
+use super::progress;
+use crate::output::{Output, count, moment, spinner, table};
 use crate::password;
 
 #[derive(clap::Subcommand)]
@@ -19,7 +21,7 @@ pub enum BackupCommand {
     Schedule {
         #[arg(value_name = "DIR")]
         directory: PathBuf,
-        /// How many daily backups to keep [default: 14]
+        /// How many daily backups to keep [default: as before, or 14]
         #[arg(long)]
         keep: Option<u32>,
     },
@@ -27,8 +29,13 @@ pub enum BackupCommand {
     List,
     /// End the schedule; its backups stay
     Stop,
-    /// Make a node of a backup, in a data directory that holds none
-    Restore { file: PathBuf },
+    /// Make a node of a backup, while Roost is not running
+    Restore {
+        file: PathBuf,
+        /// Set aside the node that the data directory holds
+        #[arg(long)]
+        replace: bool,
+    },
 }
 
 impl BackupCommand {
@@ -38,13 +45,7 @@ impl BackupCommand {
         match self {
             Self::Create { path } => {
                 let (node, call) = (node()?, MakeBackup { path: absolute(path)?, password: new_password()? });
-                out.show(&progress::call(&node, WorkKind::Backup, call).await?, |backup| {
-                    format!(
-                        "Wrote {} ({}). Only its password opens it.",
-                        backup.path.display(),
-                        HumanBytes(backup.bytes)
-                    )
-                })
+                out.show(&progress::call(&node, WorkKind::Backup, call).await?, written)
             }
             Self::Schedule { directory, keep } => {
                 let (node, directory) = (node()?, absolute(directory)?);
@@ -55,14 +56,19 @@ impl BackupCommand {
             Self::Stop => {
                 node()?.call(StopBackups {}).await.map(|()| out.done("No more daily backups. Those made stay."))?
             }
-            Self::Restore { file } => {
+            Self::Restore { file, replace } => {
                 let password = password::from("ROOST_PASSWORD", "Password for the backup", false)?;
                 let bar = spinner("Restoring");
                 let advance = move |done, total| progress::advance(&bar, done, total);
-                out.show(&roost_node::backup::restore(&data, file, password, advance).await?, review)
+                out.show(&roost_node::backup::restore(&data, file, password, replace, advance).await?, review)
             }
         }
     }
+}
+
+fn written(NewBackup { backup, damaged }: &NewBackup) -> String {
+    let damaged: String = damaged.iter().map(|path| format!("\nDamaged or missing: {}", path.display())).collect();
+    format!("Wrote {} ({}). Only its password opens it.{damaged}", backup.path.display(), HumanBytes(backup.bytes))
 }
 
 fn describe(schedule: &Option<BackupSchedule>) -> String {
@@ -79,7 +85,8 @@ fn describe(schedule: &Option<BackupSchedule>) -> String {
 
 fn review(restored: &Restored) -> String {
     let row = |person: &Access| {
-        let graphs: Vec<_> = person.graphs.iter().map(|(name, role)| format!("{name} ({})", role.as_str())).collect();
+        let graphs: Vec<_> =
+            person.graphs.iter().map(|graph| format!("{} ({})", graph.name, graph.role.as_str())).collect();
         [person.email.clone(), person.devices.join(", "), graphs.join(", ")]
     };
     format!(

@@ -6,9 +6,10 @@ use roost_node::api::safekeeping::{
 };
 use roost_node::local::Client;
 
-use super::opening::{Opening, moment};
-use super::{count, progress};
-use crate::output::Output;
+use super::opening::Opening;
+use super::progress;
+use crate::moments::moment;
+use crate::output::{Output, count};
 
 #[derive(clap::Args)]
 pub struct ExportOptions {

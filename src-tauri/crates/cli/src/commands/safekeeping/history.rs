@@ -4,7 +4,8 @@ use roost_node::api::safekeeping::{
 };
 use roost_node::local::Client;
 
-use super::opening::{Opening, moment};
+use super::opening::Opening;
+use crate::moments::moment;
 use crate::output::{self, Output, spinner};
 
 const CONTEXT_LINES: usize = 2;

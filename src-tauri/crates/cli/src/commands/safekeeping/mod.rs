@@ -53,7 +53,3 @@ impl Command {
         }
     }
 }
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

@@ -1,11 +1,8 @@
-//! The arguments that say which graph to read, as whom and as of when.
+//! The arguments that say which graph to read, and as whom.
 
 use anyhow::Result;
-use jiff::civil::{Date, DateTime};
-use jiff::tz::TimeZone;
-use jiff::{Span, Timestamp, ZonedDateTime};
 use roost_node::Error;
-use roost_node::api::safekeeping::{Credentials, Moment, OtherServer};
+use roost_node::api::safekeeping::{Credentials, OtherServer};
 
 use crate::password;
 
@@ -37,18 +34,4 @@ impl Opening {
             outcome => Ok(outcome?),
         }
     }
-}
-
-pub fn moment(text: &str) -> Result<Moment, &'static str> {
-    let local = |time: DateTime| time.to_zoned_datetime(TimeZone::system()).ok().map(|time| time.timestamp());
-    let time = || match text.parse::<Date>() {
-        Ok(day) if !text.contains(':') => local(day.at(23, 59, 59, 999_000_000)),
-        _ if text.ends_with("ago") => {
-            Some(ZonedDateTime::now().checked_add(text.parse::<Span>().ok()?).ok()?.timestamp())
-        }
-        _ => text.parse::<Timestamp>().ok().or_else(|| local(text.parse().ok()?)),
-    };
-    (text.parse().ok().map(Moment::T))
-        .or_else(|| time().map(|time| Moment::Time(time.as_millisecond())))
-        .ok_or("expected a change's number, a day such as 2026-03-01, \"2026-03-01 14:30\" or \"2 hours ago\"")
 }

@@ -6,8 +6,8 @@ use roost_node::api::safekeeping::{
 use roost_node::local::Client;
 use roost_node::{DataDir, Error};
 
-use super::{count, progress};
-use crate::output::{Output, moment, table};
+use super::progress;
+use crate::output::{Output, count, moment, table};
 
 #[derive(clap::Subcommand)]
 pub enum TrashCommand {

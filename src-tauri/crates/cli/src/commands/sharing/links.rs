@@ -1,15 +1,12 @@
-use std::io::IsTerminal;
 use std::path::{PathBuf, absolute};
 
 use anyhow::Result;
-use qrcode::render::unicode::Dense1x2;
-use qrcode::{EcLevel, QrCode};
 use roost_node::DataDir;
 use roost_node::api::ListGraphs;
 use roost_node::api::sharing::{CreateShare, Imported, ListShares, RevokeShare, ShareView, import_share};
 use roost_node::local::Client;
 
-use crate::output::{Output, moment, spinner};
+use crate::output::{Output, count, moment, qr_code, spinner};
 
 #[derive(clap::Subcommand)]
 pub enum ShareCommand {
@@ -76,14 +73,12 @@ impl ShareCommand {
 
 fn made(share: &ShareView) -> String {
     let link = share.link.as_deref().unwrap_or_default();
-    let code = QrCode::with_error_correction_level(link, EcLevel::L).ok().filter(|_| std::io::stdout().is_terminal());
-    let picture = code.map(|code| code.render().dark_color(Dense1x2::Light).light_color(Dense1x2::Dark).build() + "\n");
     let what = share.contents.as_ref().map(|contents| counted(contents.pages, contents.attachments));
     let left_out = share.contents.iter().flat_map(|contents| &contents.left_out);
     format!(
         "{}Anyone with this link can read {} until {}:\n\n  {link}\n\nEdits follow while this Roost runs. \
          To end it sooner: roost share revoke {:.8}{}",
-        picture.unwrap_or_default(),
+        qr_code(link),
         what.unwrap_or_default(),
         moment(share.expires_at),
         share.id.to_string(),
@@ -98,7 +93,6 @@ fn pages(share: &ShareView) -> String {
 }
 
 fn counted(pages: usize, attachments: usize) -> String {
-    let count = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
     match attachments {
         0 => count(pages, "page"),
         _ => format!("{} and {}", count(pages, "page"), count(attachments, "attachment")),

@@ -1,6 +1,8 @@
 mod activity;
 mod links;
+mod stream_keys;
 mod streams;
+mod webhooks;
 
 use anyhow::Result;
 use roost_node::DataDir;
@@ -20,7 +22,7 @@ pub enum Command {
     Stream(streams::StreamCommand),
     /// The addresses to which this hub posts changes
     #[command(subcommand)]
-    Webhook(streams::WebhookCommand),
+    Webhook(webhooks::WebhookCommand),
 }
 
 impl Command {

@@ -1,13 +1,11 @@
 use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 
 use anyhow::{Context, Result};
-use roost_node::api::sharing::{
-    AddStreamKey, CreateStream, DeleteStream, EditStream, ListStreams, ListWebhooks, OwnedStream, Publish, ReadStream,
-    RemoveWebhook, RevokeStreamKey, Webhook,
-};
+use roost_node::api::sharing::{CreateStream, DeleteStream, EditStream, ListStreams, OwnedStream, Publish, ReadStream};
 use roost_node::local::Client;
-use roost_protocol::sharing::{KeyPermission, MAX_STREAM_MESSAGE_BYTES};
+use roost_protocol::sharing::MAX_STREAM_MESSAGE_BYTES;
 
+use super::stream_keys::KeyCommand;
 use crate::output::Output;
 
 #[derive(clap::Subcommand)]
@@ -34,15 +32,9 @@ pub enum StreamCommand {
     },
     /// Delete a stream with its messages and keys, for good
     Delete { stream: String },
-    /// Make a key with which a script can read one stream
-    Key {
-        stream: String,
-        /// Let it publish too
-        #[arg(long)]
-        write: bool,
-    },
-    /// Take a key back
-    Revoke { stream: String, key: String },
+    /// Keys with which a script can use one stream
+    #[command(subcommand)]
+    Key(KeyCommand),
     /// Publish one JSON message, or each line of standard input
     Publish {
         stream: String,
@@ -64,14 +56,6 @@ pub enum StreamCommand {
     },
 }
 
-#[derive(clap::Subcommand)]
-pub enum WebhookCommand {
-    /// List every account's webhooks
-    List,
-    /// End a webhook
-    Remove { id: i64 },
-}
-
 impl StreamCommand {
     pub async fn run(self, node: &Client, out: Output) -> Result<()> {
         match self {
@@ -89,13 +73,7 @@ impl StreamCommand {
                 out.show(&node.call(EditStream { stream, name, public }).await?, |_| "Changed.".into())
             }
             Self::Delete { stream } => node.call(DeleteStream { stream }).await.map(|()| out.done("Deleted."))?,
-            Self::Key { stream, write } => {
-                let permission = if write { KeyPermission::Write } else { KeyPermission::Read };
-                out.show(&node.call(AddStreamKey { stream, permission }).await?, |made| made.key.clone())
-            }
-            Self::Revoke { stream, key } => {
-                node.call(RevokeStreamKey { stream, key }).await.map(|()| out.done("Revoked."))?
-            }
+            Self::Key(command) => command.run(node, out).await,
             Self::Publish { stream, message, partition_key } => {
                 let (is_piped, mut count) = (message.is_none(), 0);
                 let mut input = BufReader::with_capacity(256 << 10, std::io::stdin());
@@ -165,20 +143,4 @@ fn on_one_line(json: &str) -> impl Iterator<Item = std::borrow::Cow<'_, str>> {
         Some((end, last)) if last.is_control() => format!("{}\\u{:04x}", &piece[..end], u32::from(last)).into(),
         _ => piece.into(),
     })
-}
-
-impl WebhookCommand {
-    pub async fn run(self, node: &Client, out: Output) -> Result<()> {
-        let row = |hook: &Webhook| {
-            let Webhook { id, email, resource, callback_uri, problem } = hook.clone();
-            [id.to_string(), email, resource, callback_uri, problem.unwrap_or_default()]
-        };
-        match self {
-            Self::List => {
-                let header = ["ID", "USER", "FOLLOWS", "POSTS TO", "PROBLEM"];
-                out.table(&node.call(ListWebhooks {}).await?, header, row, "No webhooks.")
-            }
-            Self::Remove { id } => node.call(RemoveWebhook { id }).await.map(|()| out.done("Removed."))?,
-        }
-    }
 }

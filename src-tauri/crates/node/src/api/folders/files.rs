@@ -99,7 +99,10 @@ pub(super) async fn read(node: &Node, ReadFile { folder, path, version }: ReadFi
     let bytes = node.find_folder(&folder)?;
     let bytes = bytes
         .ask(move |engine| {
-            version.map_or_else(|| engine.read(&inside(&path)).map(Some), |version| engine.version_bytes(version))
+            version.map_or_else(
+                || engine.read(&inside(&path)).map(Some),
+                |version| engine.version_bytes(&inside(&path), version),
+            )
         })
         .await?;
     let (text, binary) =
@@ -110,7 +113,10 @@ pub(super) async fn read(node: &Node, ReadFile { folder, path, version }: ReadFi
 pub(super) async fn diff(node: &Node, DiffFile { folder, path, version }: DiffFile) -> Result<Option<Vec<DiffLine>>> {
     let read_both = move |engine: &FolderEngine| {
         let is_deleted = engine.history(&inside(&path))?.first().is_some_and(|newest| newest.size.is_none());
-        Ok((engine.version_bytes(version)?, if is_deleted { Vec::new() } else { engine.read(&inside(&path))? }))
+        Ok((
+            engine.version_bytes(&inside(&path), version)?,
+            if is_deleted { Vec::new() } else { engine.read(&inside(&path))? },
+        ))
     };
     let (then, now) = node.find_folder(&folder)?.ask(read_both).await?;
     let then = then.filter(|then| is_text(then) && is_text(&now));
@@ -118,10 +124,15 @@ pub(super) async fn diff(node: &Node, DiffFile { folder, path, version }: DiffFi
 }
 
 pub(super) async fn history(node: &Node, FileHistory { folder, path }: FileHistory) -> Result<Vec<PastVersion>> {
-    Ok(node
-        .find_folder(&folder)?
-        .ask(move |engine| path.map_or_else(|| engine.deleted_files(), |path| engine.history(&inside(&path))))
-        .await?)
+    let path = inside(&path.unwrap_or_default());
+    let history = move |engine: &FolderEngine| match engine.history(&path)? {
+        versions if versions.is_empty() => {
+            let is_below = |deleted: &PastVersion| RelPath::from(&*deleted.path).is_within(&path);
+            Ok(engine.deleted_files()?.into_iter().filter(is_below).collect())
+        }
+        versions => Ok(versions),
+    };
+    Ok(node.find_folder(&folder)?.ask(history).await?)
 }
 
 pub(super) async fn restore(node: &Node, RestoreFile { folder, path, version }: RestoreFile) -> Result<PastVersion> {

@@ -9,7 +9,7 @@ use ts_rs::TS;
 use uuid::Uuid;
 
 use super::{AddFolder, GetFolder, LinkFolder, ListFolders, LocatePath, PauseFolder, SyncFolders, UnlinkFolder};
-use crate::api::people::only;
+use crate::api::naming::only;
 use crate::{Error, Node, Result};
 
 /// The rest are counted only.
@@ -57,7 +57,7 @@ impl Node {
                 folder.name() == wanted || folder.graph().to_string() == wanted
             }
         });
-        only(folders, "linked folder", wanted, "roost status")
+        only(folders, "linked folder", wanted)
     }
 
     fn folder_view(&self, folder: &Folder) -> Result<FolderView> {
@@ -75,12 +75,8 @@ impl Node {
     }
 }
 
-/// As far as it exists.
 fn resolved(path: &Path) -> PathBuf {
-    let resolve = |above: &Path| {
-        Some(roost_client::folders::canonical(above).ok()?.iter().chain(path.strip_prefix(above).ok()?).collect())
-    };
-    path.ancestors().filter(|_| path.is_absolute()).find_map(resolve).unwrap_or(path.into())
+    roost_disk::resolve(path).filter(|_| path.is_absolute()).unwrap_or(path.into())
 }
 
 pub(super) async fn add(node: &Node, AddFolder { path, name, hub }: AddFolder) -> Result<FolderView> {
@@ -93,7 +89,7 @@ pub(super) async fn add(node: &Node, AddFolder { path, name, hub }: AddFolder) -
 }
 
 pub(super) async fn link(node: &Node, LinkFolder { graph, path }: LinkFolder) -> Result<FolderView> {
-    let (hub, graph) = node.find_graph(&graph).await?.as_member()?;
+    let (hub, graph) = node.find_own_graph(&graph).await?;
     node.folder_view(&*node.client()?.link_folder(&hub, &graph, &path, node.data.path()).await?)
 }
 
@@ -128,9 +124,7 @@ pub(super) async fn locate(node: &Node, LocatePath { path }: LocatePath) -> Resu
         })
     };
     let place = node.client()?.folders().iter().find_map(place);
-    place.ok_or_else(|| {
-        Error::Refused(format!("{} is not in a linked folder. `roost status` shows them", path.display()))
-    })
+    place.ok_or_else(|| Error::Refused(format!("{} is not in a linked folder. Check the list of them", path.display())))
 }
 
 pub(super) async fn sync(node: &Node, SyncFolders { patience_seconds }: SyncFolders) -> Result<Vec<FolderView>> {

@@ -34,7 +34,7 @@ calls! {
     ReadFile { folder: String, path: String, version: Option<i64> } -> FileText = files::read;
     /// From an earlier version to now. None unless both are text.
     DiffFile { folder: String, path: String, version: i64 } -> Option<Vec<DiffLine>> = files::diff;
-    /// Without a path, the files that are deleted.
+    /// Of a directory, or without a path: the files below it that are deleted.
     FileHistory { folder: String, path: Option<String> } -> Vec<PastVersion> = files::history;
     RestoreFile { folder: String, path: String, version: Option<i64> } -> PastVersion = files::restore;
     RestoreFolder { folder: String, at: Millis, dry_run: bool } -> Touched = files::restore_folder;

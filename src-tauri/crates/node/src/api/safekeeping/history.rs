@@ -43,14 +43,14 @@ pub struct RestoredGraph {
 
 pub(super) async fn list(node: &Node, call: GetHistory) -> Result<Vec<HistoryEntry>> {
     let opened = node.open_notebook(&call.graph, call.credentials).await?;
-    let archive = node.archive(&opened.place, opened.notebook.graph).await?;
+    let past = node.past(&opened.place, opened.notebook.graph).await?;
     let notebook = node.notebook_at(&opened, call.until).await?;
     let index = blocking(move || notebook.read(|reading| Ok(reading.index.clone()))).await?;
     let find = |page: &str| {
         index.find(page).map(|(_, page)| page.uuid).or(Uuid::try_parse(page).ok()).ok_or_else(|| no_such_page(page))
     };
     let page = call.page.as_deref().map(find).transpose()?;
-    let edits = archive.edits(WantedEdits { until: call.until, page, limit: call.limit.unwrap_or(DEFAULT_ENTRIES) });
+    let edits = past.edits(WantedEdits { until: call.until, page, limit: call.limit.unwrap_or(DEFAULT_ENTRIES) });
     let names: HashMap<_, _> = index.pages.values().map(|page| (page.uuid, &page.name)).collect();
     let name = |(page_id, title): (Uuid, String)| {
         let name = names.get(&page_id).map(ToString::to_string).or_else(|| opened.notebook.reveal(&title.into()));
@@ -88,8 +88,8 @@ pub(super) async fn diff(
 pub(super) async fn restore(node: &Node, RestoreGraph { graph, at, name }: RestoreGraph) -> Result<RestoredGraph> {
     let graph = node.find_logseq_graph(&graph).await?;
     let place = if graph.hosted.is_some() { Place::Here } else { Place::of(&graph.as_member()?.0) };
-    let archive = node.archive(&place, graph.id).await?;
-    let (_, t) = archive.at(at).await?;
+    let past = node.past(&place, graph.id).await?;
+    let (_, t) = past.at(at).await?;
     let name = name.unwrap_or_else(|| format!("{} at change {t}", graph.name.chars().take(220).collect::<String>()));
-    Ok(RestoredGraph { graph_id: archive.rewind(t, name.clone()).await?, name, t })
+    Ok(RestoredGraph { graph_id: past.rewind(t, name.clone()).await?, name, t })
 }

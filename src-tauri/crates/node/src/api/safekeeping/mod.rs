@@ -1,10 +1,10 @@
 //! Reading, exporting and rewinding Logseq graphs; backups, the trash and the doctor.
 
-mod archive;
 mod export;
 mod history;
 mod opening;
 mod pages;
+mod past;
 mod upkeep;
 
 use std::path::PathBuf;
@@ -18,7 +18,7 @@ pub use roost_hub::safekeeping::{Moment, TrashItem, TrashKind};
 pub use upkeep::{GraphStorage, Storage};
 
 use crate::Password;
-pub use crate::backup::{Backup, BackupSchedule};
+pub use crate::backup::{BackupSchedule, NewBackup, Restored};
 pub use crate::doctor::{Finding, Severity};
 pub use crate::work::{Work, WorkKind};
 
@@ -60,7 +60,9 @@ calls! {
     /// Answers with what the owner should know now, if anything.
     RestoreFromTrash { item: i64 } -> Option<String> = upkeep::restore_from_trash;
     /// `path` is a new file, or a directory to put one in.
-    MakeBackup { path: PathBuf, password: Password } -> Backup = upkeep::back_up;
+    MakeBackup { path: PathBuf, password: Password } -> NewBackup = upkeep::back_up;
+    /// Unpacks and checks it. It takes this node's place at the next start.
+    RestoreBackup { file: PathBuf, password: Password } -> Restored = upkeep::restore_backup;
     /// Makes the first backup before it returns.
     ScheduleBackups { directory: PathBuf, keep: Option<u32>, password: Password } -> Option<BackupSchedule> = upkeep::schedule;
     /// Those that were made stay.

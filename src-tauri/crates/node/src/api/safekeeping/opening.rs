@@ -63,31 +63,32 @@ impl Node {
     /// The same graph as it was, if a moment is given.
     pub(super) async fn notebook_at(&self, opened: &Opened, at: Option<Moment>) -> Result<Notebook> {
         let Some(moment) = at else { return Ok(opened.notebook.clone()) };
-        let (source, _) = self.archive(&opened.place, opened.notebook.graph).await?.at(moment).await?;
+        let (source, _) = self.past(&opened.place, opened.notebook.graph).await?.at(moment).await?;
         Ok(opened.notebook.clone().with_source(source))
     }
 
     pub(super) async fn find_logseq_graph(&self, wanted: &str) -> Result<Found> {
-        let graph = self.find_graph(wanted).await?;
+        let graph = self.find_graph_preferring(wanted, |graph| graph.kind == GraphKind::Logseq).await?;
         match graph.kind {
             GraphKind::Logseq => Ok(graph),
-            GraphKind::Folder => Err(Error::Refused(format!(
-                "{:?} is a folder already. `roost folder link` gives a copy of it",
-                graph.name
-            ))),
+            GraphKind::Folder => {
+                Err(Error::Refused(format!("{:?} is a folder already. Link it to a folder to get a copy", graph.name)))
+            }
         }
     }
 
     async fn open_as_member(&self, graph: Found, email: Option<String>) -> Result<Opened> {
         let needs_account = || {
-            let cure = "Name a member with --as EMAIL, and give their Logseq password";
+            let cure = "Open it as one of its members, with their Logseq password: in the window, or with --as EMAIL";
             Error::Refused(format!("{:?} is encrypted, and this device has no key for it. {cure}", graph.name))
         };
         let client = self.client()?;
         let (hub, _) = graph.as_member().map_err(|_| needs_account())?;
         if email.is_some_and(|email| !email.eq_ignore_ascii_case(&hub.email())) {
-            let cure = "Leave it out, or give that account's token and --server";
-            return Err(Error::Refused(format!("--as is for graphs that this node hosts. {cure}")));
+            let cure = "Open it as yourself";
+            return Err(Error::Refused(format!(
+                "only a graph that is hosted here can be opened as another member. {cure}"
+            )));
         }
         let notebook = match client.notebook(&hub, graph.id).await {
             Err(logseq::Error::Client(roost_client::Error::PasswordNeeded(PasswordFor::NewKeys))) => {

@@ -6,8 +6,8 @@ use ts_rs::TS;
 use uuid::Uuid;
 
 use super::{
-    Backup, BackupSchedule, Finding, GetBackups, GetStorage, ListNotices, ListTrash, ListWork, MakeBackup,
-    RestoreFromTrash, RunDoctor, ScheduleBackups, Severity, StopBackups, TrashItem, Work,
+    BackupSchedule, Finding, GetBackups, GetStorage, ListNotices, ListTrash, ListWork, MakeBackup, NewBackup,
+    RestoreBackup, RestoreFromTrash, Restored, RunDoctor, ScheduleBackups, Severity, StopBackups, TrashItem, Work,
 };
 use crate::{Error, Node, Result};
 
@@ -35,8 +35,12 @@ pub(super) async fn restore_from_trash(node: &Node, call: RestoreFromTrash) -> R
     Ok(node.hub.restore_from_trash(call.item).await?)
 }
 
-pub(super) async fn back_up(node: &Node, MakeBackup { path, password }: MakeBackup) -> Result<Backup> {
+pub(super) async fn back_up(node: &Node, MakeBackup { path, password }: MakeBackup) -> Result<NewBackup> {
     node.back_up_once(path, password).await
+}
+
+pub(super) async fn restore_backup(node: &Node, RestoreBackup { file, password }: RestoreBackup) -> Result<Restored> {
+    node.prepare_restore(file, password).await
 }
 
 pub(super) async fn schedule(node: &Node, call: ScheduleBackups) -> Result<Option<BackupSchedule>> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use roost_client::shares::{Contents, Imported, OwnShare};
+use roost_client::shares::{Contents, OwnShare};
 use roost_hub::Caller;
 use roost_protocol::Millis;
 use roost_protocol::sharing::HostedShare;
@@ -10,10 +10,9 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use uuid::Uuid;
 
-use super::{CreateShare, ImportShare, ListShares, RevokeShare};
-use crate::api::hubs::qr_code;
-use crate::api::people::only;
-use crate::{Error, Node, Result};
+use super::{CreateShare, ListShares, RevokeShare};
+use crate::api::naming::only;
+use crate::{Node, Result};
 
 #[derive(Clone, Default, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -27,8 +26,6 @@ pub struct ShareView {
     pub bytes: Option<u64>,
     /// Only the device that made a link has its key, and knows what is in it.
     pub link: Option<String>,
-    /// Of the link, as SVG.
-    pub qr_code: Option<String>,
     /// The names of its pages, unless it has the whole graph or is another device's.
     pub chosen: Option<Vec<String>>,
     pub contents: Option<Contents>,
@@ -37,7 +34,7 @@ pub struct ShareView {
 }
 
 pub(super) async fn create(node: &Node, CreateShare { graph, pages }: CreateShare) -> Result<ShareView> {
-    let (hub, graph) = node.find_graph(&graph).await?.as_member()?;
+    let (hub, graph) = node.find_own_graph(&graph).await?;
     let id = node.client()?.share(&hub, &graph, pages.as_deref()).await?;
     find(node, &id.to_string()).await
 }
@@ -63,19 +60,12 @@ pub(super) async fn revoke(node: &Node, RevokeShare { share }: RevokeShare) -> R
     }
 }
 
-pub(super) async fn import(_: &Node, ImportShare { link, directory }: ImportShare) -> Result<Imported> {
-    if directory.is_relative() {
-        return Err(Error::Refused("give the folder by its full path".into()));
-    }
-    Ok(roost_client::shares::import(&link, directory).await?)
-}
-
 /// `wanted` is a link, an id or the start of one. Errors quote only the id, since a link has the key in it.
 async fn find(node: &Node, wanted: &str) -> Result<ShareView> {
     let id = wanted.trim().rsplit('#').next().and_then(|fragment| fragment.split('.').next()).unwrap_or_default();
     let mut shares = all(node).await?;
     shares.retain(|share| !id.is_empty() && share.id.to_string().starts_with(id));
-    only(shares, "share link", id, "roost share list")
+    only(shares, "share link", id)
 }
 
 /// The soonest to end first.
@@ -111,5 +101,5 @@ async fn all(node: &Node) -> Result<Vec<ShareView>> {
 fn with_own(view: ShareView, own: OwnShare, page: Option<&str>) -> ShareView {
     let link = own.link(page);
     let (contents, problem) = (own.progress.contents, own.progress.problem);
-    ShareView { qr_code: Some(qr_code(&link)), link: Some(link), chosen: own.chosen, contents, problem, ..view }
+    ShareView { link: Some(link), chosen: own.chosen, contents, problem, ..view }
 }

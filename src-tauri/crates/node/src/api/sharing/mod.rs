@@ -6,13 +6,11 @@ mod activity;
 mod links;
 mod streams;
 
-use std::path::PathBuf;
-
 pub use links::ShareView;
 /// Importing uses nothing of a node, so a command can do it without one.
 pub use roost_client::shares::import as import_share;
 pub use roost_client::shares::{Contents, Imported};
-pub use roost_hub::{OwnedStream, Webhook};
+pub use roost_hub::{ListedKey, OwnedStream, Webhook};
 use roost_protocol::sharing::{Activity, KeyPermission, Stream};
 pub use streams::{Messages, StreamKey};
 
@@ -23,8 +21,6 @@ calls! {
     ListShares { graph: Option<String> } -> Vec<ShareView> = links::list;
     /// `share` is a link, an id or the start of one.
     RevokeShare { share: String } -> () = links::revoke;
-    /// Writes a link's files into a new or empty folder.
-    ImportShare { link: String, directory: PathBuf } -> Imported = links::import;
 
     /// The chart has `bars` bars (30 unless given) of `bar-ms` each (a day), the last of which ends at `chart-until`
     /// (now). `before` is the offset of the oldest event so far, to get the next page.
@@ -42,6 +38,8 @@ calls! {
     EditStream { stream: String, name: Option<String>, public: Option<bool> } -> Stream = streams::edit;
     DeleteStream { stream: String } -> () = streams::delete;
     AddStreamKey { stream: String, permission: KeyPermission } -> StreamKey = streams::add_key;
+    ListStreamKeys { stream: String } -> Vec<ListedKey> = streams::keys;
+    /// `key` is a key, or its id.
     RevokeStreamKey { stream: String, key: String } -> () = streams::revoke_key;
     /// Each message is JSON. All are stored, or none.
     Publish { stream: String, messages: Vec<String>, partition_key: Option<String> } -> () = streams::publish;

@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
-use roost_hub::{Caller, Credential, Draft, NewStream, OwnedStream, StreamEdit, Webhook};
+use roost_hub::{Caller, Credential, Draft, ListedKey, NewStream, OwnedStream, StreamEdit, Webhook};
 use roost_protocol::sharing::{Stream, StreamMessage};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use uuid::Uuid;
 
 use super::{
-    AddStreamKey, CreateStream, DeleteStream, EditStream, ListStreams, ListWebhooks, Publish, ReadStream,
-    RemoveWebhook, RevokeStreamKey,
+    AddStreamKey, CreateStream, DeleteStream, EditStream, ListStreamKeys, ListStreams, ListWebhooks, Publish,
+    ReadStream, RemoveWebhook, RevokeStreamKey,
 };
-use crate::api::people::only;
+use crate::api::naming::only;
 use crate::{Error, Node, Result};
 
 const OPERATOR: Credential = Credential::Caller(Caller::Operator);
@@ -55,6 +55,10 @@ pub(super) async fn add_key(node: &Node, AddStreamKey { stream, permission }: Ad
     Ok(StreamKey { stream, key: node.hub.add_stream_key(OPERATOR, stream, permission).await? })
 }
 
+pub(super) async fn keys(node: &Node, ListStreamKeys { stream }: ListStreamKeys) -> Result<Vec<ListedKey>> {
+    Ok(node.hub.stream_keys(OPERATOR, find(node, &stream).await?).await?)
+}
+
 pub(super) async fn revoke_key(node: &Node, RevokeStreamKey { stream, key }: RevokeStreamKey) -> Result<()> {
     let revoked = node.hub.revoke_stream_key(OPERATOR, find(node, &stream).await?, key).await;
     revoked.map_err(if_missing("this stream has no such key. It may have been revoked already"))
@@ -75,7 +79,7 @@ pub(super) async fn read(node: &Node, ReadStream { stream, mut after, last, wait
     };
     let patience = if wait { PATIENCE } else { Duration::ZERO };
     let messages = node.hub.follow_stream(OPERATOR, stream, &mut after, last, patience).await;
-    let missing = if_missing("this node's hub has no such stream, or no longer. `roost stream list` shows its streams");
+    let missing = if_missing("this node's hub has no such stream, or no longer. Check the list of them");
     Ok(Messages { stream, messages: messages.map_err(missing)?, after })
 }
 
@@ -84,13 +88,13 @@ pub(super) async fn webhooks(node: &Node, _: ListWebhooks) -> Result<Vec<Webhook
 }
 
 pub(super) async fn remove_webhook(node: &Node, RemoveWebhook { id }: RemoveWebhook) -> Result<()> {
-    node.hub.remove_webhook(id).await.map_err(if_missing("there is no such webhook. `roost webhook list` shows them"))
+    node.hub.remove_webhook(id).await.map_err(if_missing("there is no such webhook. Check the list of them"))
 }
 
 async fn find(node: &Node, wanted: &str) -> Result<Uuid> {
     let streams = node.hub.streams().await?.into_iter().map(|owned| owned.stream);
     let meant = streams.filter(|stream| Uuid::try_parse(wanted).map_or(stream.name == wanted, |id| stream.id == id));
-    only(meant.map(|stream| stream.id).collect(), "stream", wanted, "roost stream list")
+    only(meant.map(|stream| stream.id).collect(), "stream", wanted)
 }
 
 fn if_missing(cure: &'static str) -> impl FnOnce(roost_hub::Error) -> Error {

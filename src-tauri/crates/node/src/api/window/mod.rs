@@ -8,6 +8,8 @@ use std::path::PathBuf;
 
 pub use places::{FoundFolder, Places};
 pub use pulse::{Alert, AlertKind, Health, Pulse};
+use qrcode::render::svg;
+use qrcode::{EcLevel, QrCode};
 use tokio::sync::broadcast;
 
 use crate::{Node, Result};
@@ -36,7 +38,8 @@ impl Node {
 }
 
 async fn draw_qr_code(_: &Node, DrawQrCode { text }: DrawQrCode) -> Result<String> {
-    Ok(super::hubs::qr_code(&text))
+    let code = QrCode::with_error_correction_level(text, EcLevel::L);
+    Ok(code.map(|code| code.render::<svg::Color<'_>>().build()).unwrap_or_default())
 }
 
 async fn show_window(node: &Node, ShowWindow { link }: ShowWindow) -> Result<bool> {

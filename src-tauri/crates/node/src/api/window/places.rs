@@ -31,7 +31,7 @@ pub(super) async fn find(node: &Node, _: FindPlaces) -> Result<Places> {
     let linked: Vec<_> = folders.iter().map(|folder| folder.path()).collect();
     let found = blocking(move || {
         let describe = |path: PathBuf| {
-            let path = roost_client::folders::canonical(&path).ok().filter(|path| !linked.contains(path))?;
+            let path = roost_disk::resolve(&path).filter(|path| !linked.contains(path))?;
             Some((path.to_str()?.to_owned(), app_of(&path)?))
         };
         candidates().into_iter().filter_map(describe).collect::<BTreeMap<_, _>>()

@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use super::GetPulse;
 use crate::api::{Call, ListRequests};
+use crate::doctor::Severity;
 use crate::{Node, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -79,7 +80,8 @@ pub(super) async fn get(node: &std::sync::Arc<Node>, _: GetPulse) -> Result<Puls
             FolderState::NeedsAttention | FolderState::Stopped { .. } => (Health::Attention, "Needs attention"),
         }));
     }
-    let (health, summary) = if alerts.is_empty() {
+    let has_problems = node.notices().await?.iter().any(|finding| finding.severity == Severity::Problem);
+    let (health, summary) = if alerts.is_empty() && !has_problems {
         worst.unwrap_or((Health::Fine, "Running"))
     } else {
         (Health::Attention, "Needs attention")

@@ -1,6 +1,17 @@
-//! Bulk work on two cores.
+//! Work that reads or writes a whole graph.
 
-use crate::Result;
+use crate::{Hub, Result};
+
+/// Bounds the memory that such work takes together.
+pub(crate) const AT_ONCE: usize = 2;
+
+impl Hub {
+    /// Waits for its turn, and keeps that until it is done, even if the caller goes away.
+    pub(crate) async fn bulk<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> T {
+        let turn = self.bulk_turns.clone().acquire_owned().await;
+        roost_disk::blocking(move || (work(), turn).0).await
+    }
+}
 
 /// Hands each item of `produce` to `consume`, which works on another thread meanwhile. At most two items exist at once.
 pub(crate) fn pipeline<T: Send>(

@@ -11,22 +11,22 @@ use uuid::Uuid;
 
 use crate::{Error, Node, Result, hosted};
 
-pub(super) enum Archive {
+pub(super) enum Past {
     Here(Arc<Hub>, Grant),
     There(Server, Uuid),
 }
 
 impl Node {
-    pub(super) async fn archive(&self, place: &Place, graph: Uuid) -> Result<Archive> {
+    pub(super) async fn past(&self, place: &Place, graph: Uuid) -> Result<Past> {
         Ok(match place {
-            Place::Here => Archive::Here(self.hub.clone(), self.hub.authorize(&Caller::Operator, graph).await?),
-            Place::Hub { hub } => Archive::There(self.client()?.server(hub).await?, graph),
-            Place::Server { url, token } => Archive::There(Server::new(url, token)?, graph),
+            Place::Here => Past::Here(self.hub.clone(), self.hub.authorize(&Caller::Operator, graph).await?),
+            Place::Hub { hub } => Past::There(self.client()?.server(hub).await?, graph),
+            Place::Server { url, token } => Past::There(Server::new(url, token)?, graph),
         })
     }
 }
 
-impl Archive {
+impl Past {
     /// The graph as it was, and its `t` then.
     pub async fn at(&self, moment: Moment) -> Result<(Arc<dyn Source>, u64)> {
         match self {
