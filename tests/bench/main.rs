@@ -4,6 +4,7 @@
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
 mod folders;
+mod hub;
 mod safekeeping;
 mod sharing;
 mod syncthing;
@@ -17,6 +18,9 @@ async fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let (mut table, is_wanted) =
         (Table::default(), |part: &str| wanted.is_empty() || wanted.iter().any(|name| name == part));
+    if is_wanted("hub") {
+        hub::run(&mut table).await;
+    }
     if is_wanted("folders") {
         folders::run(&mut table).await;
     }

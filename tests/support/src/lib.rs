@@ -9,6 +9,7 @@ pub mod keys;
 mod lan;
 mod notation;
 mod process;
+#[cfg(feature = "random")]
 pub mod random;
 mod small_disk;
 

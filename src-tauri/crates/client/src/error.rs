@@ -32,10 +32,8 @@ pub enum Error {
     #[error("the hub's answer makes no sense: {0}. If it runs a newer Roost, update this one")]
     Garbled(String),
 
-    #[error("that is neither a roost:// invitation nor a short code such as 7Q2K-M9XD. Check that it was copied whole")]
-    NotAnInvitation,
-    #[error("this {0} was made by a newer Roost. Update this one")]
-    Newer(&'static str),
+    #[error("this link was made by a newer Roost. Update this one")]
+    NewerLink,
     #[error("no such hub is to be seen on this network. Give its address as HOST:PORT, or use the link")]
     NoHubNearby,
     #[error("say which of these hubs the code is for: {}", .0.join("; "))]

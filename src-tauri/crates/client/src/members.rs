@@ -122,7 +122,7 @@ impl Client {
         match kind {
             GraphKind::Folder => self.expect_origin(hub, graph, proof).await,
             GraphKind::Logseq => {
-                let check = hex::decode(proof).map_err(|_| Error::NotAnInvitation)?;
+                let check = hex::decode(proof).map_err(|_| roost_crypto::Error::NotAnInvitation)?;
                 self.vault.put(&hub.vault_name(graph), &KeyCheck(Blob(check))).await
             }
         }

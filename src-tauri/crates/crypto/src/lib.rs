@@ -6,6 +6,7 @@
 
 mod code;
 mod device;
+mod invite_link;
 mod key;
 pub mod logseq;
 mod pair;
@@ -13,6 +14,7 @@ pub mod pairing;
 
 pub use code::RecoveryCode;
 pub use device::{DeviceKey, seal_for_device};
+pub use invite_link::InviteLink;
 pub use key::{Key, random};
 pub use pair::{KeyPair, PublicKey};
 
@@ -26,6 +28,10 @@ pub enum Error {
     NotAuthentic,
     #[error("{0} is not in the expected form")]
     Malformed(&'static str),
+    #[error("that is neither a roost:// invitation nor a short code such as 7Q2K-M9XD. Check that it was copied whole")]
+    NotAnInvitation,
+    #[error("this invitation was made by a newer Roost. Update this one")]
+    NewerInvitation,
     #[error("the system gives no random numbers")]
     NoRandomness,
 }

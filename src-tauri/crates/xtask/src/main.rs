@@ -1,17 +1,23 @@
 //! `cargo xtask TASK`: the project's own commands.
 
+mod package;
 mod system;
+
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use xshell::{Shell, cmd};
 
 use system::Purpose;
 
+const NPM: &str = if cfg!(windows) { "npm.cmd" } else { "npm" };
 const USAGE: &str = "usage: cargo xtask TASK
 
   run [FLAGS]   set up, build and open the app; FLAGS go to roost-desktop
   test          set up, then run the formatter, the linters and all tests
   bench [PART]  run the benchmarks and print a table
+  fuzz [SECS]   fuzz each parser, for ten minutes unless told; needs cargo-fuzz
+  package       build this system's installers, into target/packages
   types         write the interface's API types from the Rust ones";
 
 fn main() -> Result<()> {
@@ -34,6 +40,9 @@ fn main() -> Result<()> {
                 .args(parts)
                 .run()?)
         }
+        Some(("fuzz", [])) => fuzz(&shell, "600"),
+        Some(("fuzz", [seconds])) => fuzz(&shell, seconds),
+        Some(("package", [])) => package::build(&shell),
         Some(("types", [])) => Ok(cargo(&shell)
             .args(["test", "--package", "roost-node", "--test", "types"])
             .env("ROOST_WRITE_TYPES", "1")
@@ -46,12 +55,27 @@ fn test(shell: &Shell) -> Result<()> {
     system::install(shell, Purpose::Test)?;
     cargo(shell).args(["fmt", "--all", "--check"]).run()?;
     cargo(shell).args(["clippy", "--locked", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()?;
-    let npm = if cfg!(windows) { "npm.cmd" } else { "npm" };
-    cmd!(shell, "{npm} --prefix ui ci --no-audit --no-fund --prefer-offline").run()?;
+    cmd!(shell, "{NPM} --prefix ui ci --no-audit --no-fund --prefer-offline").run()?;
     cmd!(shell, "node ui/node_modules/eslint/bin/eslint.js --config ui/eslint.config.js --max-warnings 0 ui tests")
         .run()?;
-    cmd!(shell, "{npm} --prefix ui run check").run()?;
+    cmd!(shell, "{NPM} --prefix ui run check").run()?;
     Ok(cargo(shell).args(["test", "--locked", "--workspace"]).run()?)
+}
+
+fn fuzz(shell: &Shell, seconds: &str) -> Result<()> {
+    let corpora = target_dir(shell).join("corpora");
+    let names = cargo(shell).args(["run", "--locked", "--package", "roost-fuzz", "--"]).arg(&corpora).read()?;
+    for name in names.lines() {
+        // Without unsafe code there is nothing for a sanitizer to find, and without one the stable compiler will do.
+        let run = cargo(shell).args(["fuzz", "run", "--fuzz-dir", "tests/fuzz", "--sanitizer", "none", "parsers"]);
+        let limits = [format!("-max_total_time={seconds}"), "-timeout=10".into()];
+        run.env("ROOST_FUZZ", name).arg(corpora.join(name)).arg("--").args(limits).run()?;
+    }
+    Ok(())
+}
+
+fn target_dir(shell: &Shell) -> PathBuf {
+    shell.current_dir().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
 }
 
 /// Without the variables that Cargo set for this program: build scripts that watch them would run again.

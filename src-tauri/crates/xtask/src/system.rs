@@ -8,6 +8,7 @@ pub enum Purpose {
     Run,
     Test,
     Bench,
+    Package,
 }
 
 const TO_BUILD: &[&str] =
@@ -40,6 +41,7 @@ pub fn install(shell: &Shell, purpose: Purpose) -> Result<()> {
         let wanted = TO_BUILD.iter().chain(match purpose {
             Purpose::Run => &[][..],
             Purpose::Test => TO_TEST,
+            Purpose::Package => &["dpkg-dev"],
             Purpose::Bench => &["syncthing"],
         });
         let status = |package: &str| {

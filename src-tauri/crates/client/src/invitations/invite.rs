@@ -2,14 +2,13 @@ use std::time::Duration;
 
 use reqwest::Method;
 use roost_crypto::pairing::{self, ShortCode};
-use roost_crypto::{Key, PublicKey};
+use roost_crypto::{InviteLink, Key, PublicKey};
 use roost_protocol::peer::{Blob, CODE_TRIES, CodeMessage, GraphState, InvitationState, NewInvitation};
 use roost_protocol::{Millis, Role};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use uuid::Uuid;
 
-use super::link::InviteLink;
 use super::{Answer, Note, Offer, OfferedGraph};
 use crate::keyring::Member;
 use crate::vault::Document;
@@ -122,7 +121,7 @@ impl Client {
     pub(crate) async fn attend_invitation(&self, hub: &Hub, state: &InvitationState) -> Result<()> {
         let name = state.id.to_string();
         let Some(mut sent) = self.vault.get::<Sent>(&name)? else { return Ok(()) };
-        let code = ShortCode::parse(&sent.invitation.code).ok_or(Error::NotAnInvitation)?;
+        let code = ShortCode::parse(&sent.invitation.code).ok_or(roost_crypto::Error::NotAnInvitation)?;
         for CodeMessage { attempt, message } in &state.attempts {
             if sent.answered.len() < CODE_TRIES as usize && !sent.answered.contains(attempt) {
                 sent.answered.push(*attempt);

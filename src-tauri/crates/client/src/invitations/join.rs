@@ -2,14 +2,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use reqwest::Method;
-use roost_crypto::PublicKey;
 use roost_crypto::pairing::{self, ShortCode};
+use roost_crypto::{InviteLink, PublicKey};
 use roost_protocol::peer::{Blob, CodeAttempt, CodeMessage, Join, NewDevice, Preview, Ticket};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use uuid::Uuid;
 
-use super::link::InviteLink;
 use super::{Answer, Note, Offer};
 use crate::hubs::Account;
 use crate::identity::{self, Identity};

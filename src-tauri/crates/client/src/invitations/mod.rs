@@ -5,7 +5,6 @@
 
 mod invite;
 mod join;
-mod link;
 
 use roost_crypto::{Key, pairing};
 use roost_protocol::peer::{Blob, GraphKind};

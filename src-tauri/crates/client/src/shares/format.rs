@@ -88,7 +88,7 @@ impl Episodes {
         let response = self.remote.fetch(self.request(Method::GET, number)).await?;
         let sealed = self.remote.body(response, MAX_EPISODE_BYTES).await?;
         if sealed.first().is_some_and(|format| *format > FORMAT) {
-            return Err(Error::Newer("link"));
+            return Err(Error::NewerLink);
         }
         let (key, context) = (self.key.clone(), self.context(number));
         let opened = blocking(move || key.open(context.as_bytes(), sealed.get(1..).unwrap_or_default())).await;

@@ -116,3 +116,17 @@ async fn urls_follow_the_host_header_and_no_strangers_forwarding() {
     let url = Answer::to(request).await.ok()["url"].to_string();
     assert!(url.starts_with("\"http://nas.local:99/assets/"), "{url}");
 }
+
+#[tokio::test]
+async fn only_a_client_on_this_computer_that_negotiates_gets_its_snapshot_without_gzip() {
+    let s = Setting::new().await;
+    let offer = s.ada.get(&s.path("/sync/{g}/snapshot/download")).await.ok();
+    let path = offer["url"].as_str().unwrap().strip_prefix(&s.ada.base).unwrap();
+    let negotiating = || s.ada.request("GET", path).header("accept-encoding", "gzip");
+    let plain = Answer::to(negotiating()).await;
+    assert!(plain.header("content-encoding").is_empty() && facts(&open_snapshot(&plain.body)).contains(OLD_FACT));
+    for request in [s.ada.request("GET", path), negotiating().header("x-forwarded-for", "192.0.2.1")] {
+        let packed = Answer::to(request).await;
+        assert!(packed.header("content-encoding") == "gzip" && packed.body.starts_with(&[0x1F, 0x8B]));
+    }
+}

@@ -2,15 +2,14 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
-use roost_crypto::Key;
 use url::Url;
 use url::form_urlencoded::byte_serialize;
 
-use crate::{Error, Result};
+use crate::{Error, Key, Result};
 
 const MAX_ADDRESSES: usize = 6;
 
-pub(crate) struct InviteLink {
+pub struct InviteLink {
     pub hub: String,
     pub secret: Key,
     pub addresses: Vec<String>,
@@ -42,7 +41,7 @@ impl InviteLink {
             .and_then(|version| version.parse::<u32>().ok())
             .is_some_and(|version| version > 1)
         {
-            return Err(Error::Newer("invitation"));
+            return Err(Error::NewerInvitation);
         }
         let all = |name: &'static str| {
             url.query_pairs().filter(move |(key, _)| key == name).map(|(_, value)| value.into_owned())
