@@ -38,3 +38,49 @@ async fn the_interface_is_refused_to_what_came_over_plain_http_from_elsewhere() 
         assert_eq!(answer.status(), status, "{header}: {value}");
     }
 }
+
+/// The window's pickers cannot be driven, and a browser has a field in their place.
+#[tokio::test]
+async fn over_tls_a_graph_is_exported_and_the_hub_backed_up_and_restored() {
+    let mut roost = started();
+    let (ada, _) = crate::safekeeping::notes(&roost).await;
+    roost.text(&["config", "set", "plain-http", "off"]);
+    let (browser, home) = (Browser::chromium().await, roost.home.path().to_owned());
+    browser.open(roost.json(&["ui"])["links"][0].as_str().unwrap()).await;
+    browser.wait_until("location.protocol === 'https:'").await;
+    let choose = async |button: &str, path: &std::path::Path| {
+        browser.click(button).await;
+        browser.fill("Full path", path.to_str().unwrap()).await;
+        browser.click("Choose").await;
+    };
+    for button in ["Notes", "Manage"] {
+        browser.click(button).await;
+    }
+    choose("Export…", &home.join("out")).await;
+    browser.wait_for("Wrote 2 pages").await;
+    choose("Add a mirror…", &home.join("mirror")).await;
+    browser.wait_for("Mirror, up to date").await;
+
+    for button in ["Settings", "Backups"] {
+        browser.click(button).await;
+    }
+    choose("Turn on…", &home.join("safe")).await;
+    for (again, outcome) in [("a typo", "The two passwords differ"), ("secret", "The newest 14 are kept")] {
+        browser.fill("Password", "secret").await;
+        browser.fill("The same again", again).await;
+        browser.screenshot("backup-password").await;
+        browser.click("Back up").await;
+        browser.wait_for(outcome).await;
+    }
+    roost.text(&["graph", "rename", "Notes", "Renamed since"]);
+    browser.click("Restore the backup of").await;
+    for (password, outcome) in [("wrong", "The password is wrong"), ("secret", "when you restart Roost")] {
+        browser.fill("The backup’s password", password).await;
+        browser.screenshot("restore").await;
+        browser.click("Restore").await;
+        browser.wait_for(outcome).await;
+    }
+    roost.terminate();
+    roost.start();
+    assert_eq!(Caller::new(&roost.url.replace("http", "https"), &ada.token).graph_names().await, ["Notes"]);
+}

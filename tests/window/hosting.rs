@@ -1,6 +1,8 @@
 use std::process::Command;
 
 use roost_node::api::ListHubs;
+use roost_testing::graph::{classes, item, titled_page};
+use roost_testing::{Caller, keys};
 
 use crate::window::{PROGRAM, Window};
 
@@ -59,6 +61,16 @@ async fn settings_change_the_node_and_a_wrong_value_says_why() {
     for (tab, words) in tabs {
         window.visit(tab, &format!("settings-{}", tab.to_lowercase()), words).await;
     }
+    window.click("Streams").await;
+    window.click("New stream…").await;
+    window.fill("Name", "doors").await;
+    window.click("Create").await;
+    window.visit("Keys of doors", "stream-keys", "No keys").await;
+    window.visit("New write key", "stream-key", "Give it to the program").await;
+    window.click("I have").await;
+    window.visit("Revoke key", "revoke-key", "shut out at once").await;
+    window.visit("Revoke", "stream-keys", "No keys").await;
+    window.click("Done").await;
     window.click("Doctor").await;
     window.visit("Check now", "settings-doctor", "Fine").await;
     window.assert_accessible();
@@ -79,5 +91,36 @@ async fn a_second_launch_hands_its_link_to_the_window_which_asks_first() {
     window.shows("link", "A link asks you to join a hub").await;
     window.wait_until("document.querySelector('input').value === 'roost://join/1?x'").await;
     assert_eq!(window.node.call(ListHubs {}).await.unwrap().len(), 1);
+    window.assert_accessible();
+}
+
+#[tokio::test]
+async fn an_encrypted_logseq_graph_is_read_with_a_members_password_and_a_login_is_approved() {
+    let window = Window::open("light").await;
+    let ada = window.user("ada@example.org").await;
+    let (graph, key) = ada.create_encrypted_graph("Secret").await;
+    ada.edit(&graph, &(classes() + &titled_page("home", "京都 plans", "") + &item("a", "home", "", ""))).await;
+    for title in ["leave on Monday", "leave on **Friday**"] {
+        ada.encrypt_title(&graph, &key, "a", title).await;
+    }
+    window.click("Graphs").await;
+    window.click("Secret").await;
+    window.visit("Pages", "sealed", "This graph is encrypted").await;
+    window.fill("Password", "a guess").await;
+    window.visit("Open", "sealed-wrong", "The password is wrong").await;
+    window.fill("Password", keys::PASSWORD).await;
+    window.visit("Open", "logseq-pages", "leave on Friday").await;
+    window.visit("History of this note", "logseq-page-history", "ada@example.org").await;
+
+    let login = format!(
+        "/oauth2/authorize?response_type=code&code_challenge_method=S256&code_challenge={}&redirect_uri=http://localhost:1/",
+        "c".repeat(43)
+    );
+    Caller::new(&window.url().await, "").get(&login).await;
+    window.visit("People", "request", "Approve only if your browser shows").await;
+    window.visit("Approve", "approve", "the account that it may use").await;
+    window.fill("The e-mail address", "ada@example.org").await;
+    window.click("Approve").await;
+    window.wait_for("Nobody is waiting").await;
     window.assert_accessible();
 }

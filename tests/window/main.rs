@@ -5,4 +5,5 @@
 
 mod folder;
 mod hosting;
+mod speed;
 mod window;

@@ -2,6 +2,7 @@ use std::ops::Deref;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::Mutex;
+use std::time::SystemTime;
 
 use roost_node::DataDir;
 use roost_node::api::{AddUser, GetOverview};
@@ -15,10 +16,11 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_roost-desktop");
 pub struct Window {
     page: Browser,
     pub node: Client,
+    pub launched_at: SystemTime,
     theme: &'static str,
     faults: Mutex<Vec<String>>,
     _display: Process,
-    home: TempDir,
+    pub home: TempDir,
 }
 
 impl Deref for Window {
@@ -31,13 +33,22 @@ impl Deref for Window {
 
 impl Window {
     /// `theme` is `light` or `dark`. The dark one is also as small as a window has to work.
+    /// `ROOST_OTHER_THEME` swaps them, for screenshots.
     pub async fn open(theme: &'static str) -> Self {
+        let other = if theme == "dark" { "light" } else { "dark" };
+        Self::open_in(
+            TempDir::new().unwrap(),
+            if std::env::var_os("ROOST_OTHER_THEME").is_some() { other } else { theme },
+        )
+        .await
+    }
+
+    pub async fn open_in(home: TempDir, theme: &'static str) -> Self {
         let mut xvfb = Command::new("Xvfb");
         xvfb.args(["-displayfd", "1", "-screen", "0", "1280x900x24", "-nolisten", "tcp"]);
         let spawned = xvfb.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
         let mut display = Process(spawned.expect("Xvfb; `cargo xtask test` installs it"));
         let number = display.wait_for_line(|line| Some(line)).unwrap();
-        let home = TempDir::new().unwrap();
         let mut driver = Command::new("WebKitWebDriver");
         driver.env_clear().envs(std::env::var_os("PATH").map(|path| ("PATH", path))).env("HOME", home.path());
         driver.env("DISPLAY", format!(":{number}")).env("TAURI_WEBVIEW_AUTOMATION", "true").env("LANG", "C.UTF-8");
@@ -46,14 +57,24 @@ impl Window {
         driver.env("GTK_THEME", format!("Adwaita:{theme}"));
         let data = home.path().join("data");
         let arguments = json!(["--data", data, "--listen", "127.0.0.1:0", "--no-discovery"]);
-        let options = json!({ "binary": PROGRAM, "args": arguments });
+        let options = json!({ "binary": std::env::var("ROOST_PROGRAM").unwrap_or(PROGRAM.into()), "args": arguments });
+        let launched_at = SystemTime::now();
         let page = Browser::start(driver, json!({ "webkitgtk:browserOptions": options })).await;
         page.wait_until(&format!("matchMedia('(prefers-color-scheme: {theme})').matches")).await;
         if theme == "dark" {
             page.resize(800, 600).await;
         }
         let node = Client::connect(DataDir::new(Some(data)).unwrap()).unwrap();
-        Self { page, node, theme, faults: Mutex::default(), _display: display, home }
+        Self { page, node, launched_at, theme, faults: Mutex::default(), _display: display, home }
+    }
+
+    /// Gives the home directory, once the program has let go of it.
+    pub async fn quit(self) -> TempDir {
+        let (Self { page, home, .. }, data) =
+            (self, |home: &TempDir| DataDir::new(Some(home.path().join("data"))).unwrap());
+        drop(page);
+        roost_testing::until("it has quit", async || Client::connect(data(&home)).err()).await;
+        home
     }
 
     pub fn at_home(&self, path: &str) -> PathBuf {

@@ -1,7 +1,6 @@
 use roost_crypto::{Key, logseq};
-use roost_graph::{Value, transit};
 use roost_testing::graph::{classes, item, retitle, titled_page};
-use roost_testing::{Caller, Roost, edn, files_under, id, keys};
+use roost_testing::{Caller, Roost, files_under, id, keys};
 use serde_json::json;
 
 use super::{assert_says, notes, read, until_file_is, write};
@@ -9,26 +8,14 @@ use crate::{introduce, started, with_keys};
 
 const PICTURE: &str = r#":block/tags [:logseq.class/Asset] :logseq.property.asset/type "png""#;
 
-async fn encrypt_title(ada: &Caller, graph: &str, key: &Key, name: &str, title: &str) {
-    let title = logseq::encrypt_text(key, title).unwrap();
-    let operation = Value::vector([edn(":db/add"), edn(&format!("@{name}")), edn(":block/title"), title.into()]);
-    let txs = json!([{ "tx": transit::write(&Value::vector([operation])) }]);
-    let batch = json!({ "t-before": ada.t(graph).await, "txs": txs });
-    assert_eq!(ada.post(&format!("/sync/{graph}/tx/batch"), batch).await.ok()["type"], "tx/batch/ok");
-}
-
 /// Ada's encrypted graph `Secret`, with a title, a large title and an asset.
 async fn secret(hub: &Roost) -> (Caller, String, Key) {
-    let (ada, key) = (hub.user("ada@example.org"), Key::generate().unwrap());
-    ada.post("/e2ee/user-keys", keys::exported(0)).await.ok();
-    let graph: String =
-        ada.post("/graphs", json!({ "graph-name": "Secret" })).await.ok()["graph-id"].as_str().unwrap().into();
-    let wrapped = keys::pair(0).public().wrap_key(&key).unwrap();
-    ada.post(&format!("/e2ee/graphs/{graph}/aes-key"), json!({ "encrypted-aes-key": wrapped })).await.ok();
+    let ada = hub.user("ada@example.org");
+    let (graph, key) = ada.create_encrypted_graph("Secret").await;
     let apart = r#":logseq.property.sync/large-title-object {:asset-uuid "long" :asset-type "txt"}"#;
     let blocks = [item("a", "home", "", ""), item("b", "home", "", apart), item("c", "home", "cat", PICTURE)];
     ada.edit(&graph, &(classes() + &titled_page("home", "Home", "") + &blocks.concat())).await;
-    encrypt_title(&ada, &graph, &key, "a", "whispered").await;
+    ada.encrypt_title(&graph, &key, "a", "whispered").await;
     ada.send("PUT", &format!("/assets/{graph}/long.txt"), logseq::encrypt_text(&key, "at length").unwrap()).await.ok();
     ada.send("PUT", &format!("/assets/{graph}/{}.png", id("c")), logseq::encrypt(&key, b"meow").unwrap()).await.ok();
     (ada, graph, key)
@@ -69,7 +56,7 @@ async fn a_mirror_of_a_joined_hubs_graph_outlasts_restarts_and_leaves_no_text_in
     let (ada, graph, key) = secret(&hub).await;
     laptop.text(&["mirror", "add", "Secret", "out"]);
 
-    encrypt_title(&ada, &graph, &key, "a", "whispered twice").await;
+    ada.encrypt_title(&graph, &key, "a", "whispered twice").await;
     until_file_is(&laptop, "out/pages/Home.md", Some(&secret_home("whispered twice"))).await;
     laptop.password = None;
     for roost in [&mut hub, &mut laptop] {
@@ -77,7 +64,7 @@ async fn a_mirror_of_a_joined_hubs_graph_outlasts_restarts_and_leaves_no_text_in
         roost.start();
     }
     let ada = Caller::new(&hub.url, &ada.token);
-    encrypt_title(&ada, &graph, &key, "a", "whispered again").await;
+    ada.encrypt_title(&graph, &key, "a", "whispered again").await;
     until_file_is(&laptop, "out/pages/Home.md", Some(&secret_home("whispered again"))).await;
     for (path, bytes) in files_under(&laptop.data()).into_iter().chain(files_under(&hub.data())) {
         assert!(!bytes.windows(9).any(|window| window == b"whispered"), "{path}");
@@ -88,7 +75,7 @@ async fn a_mirror_of_a_joined_hubs_graph_outlasts_restarts_and_leaves_no_text_in
 async fn an_unreadable_block_and_a_missing_asset_are_reported_and_stop_nothing() {
     let mut hub = started();
     let (ada, graph, _) = secret(&hub).await;
-    encrypt_title(&ada, &graph, &Key::generate().unwrap(), "a", "under another key").await;
+    ada.encrypt_title(&graph, &Key::generate().unwrap(), "a", "under another key").await;
     ada.send("DELETE", &format!("/assets/{graph}/{}.png", id("c")), "").await.ok();
     hub.password = Some(keys::PASSWORD.into());
     let report = hub.text(&["export", "Secret", "out", "--as", "ada@example.org"]);
@@ -96,7 +83,7 @@ async fn an_unreadable_block_and_a_missing_asset_are_reported_and_stop_nothing()
     assert_says(&report, ".png is missing on the server");
     assert_eq!(read(&hub, "out/pages/Home.md").unwrap(), secret_home(&format!("(unreadable {})", id("a"))));
 
-    encrypt_title(&ada, &graph, &Key::generate().unwrap(), "home", "Home").await;
+    ada.encrypt_title(&graph, &Key::generate().unwrap(), "home", "Home").await;
     assert_says(&hub.error(&["export", "Secret", "out", "--as", "ada@example.org"]), "opens none");
     assert!(read(&hub, "out/pages/Home.md").is_some());
 }

@@ -46,8 +46,11 @@ impl Browser {
         ));
         let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
         arguments.extend(is_root.then(|| "--no-sandbox".into()));
-        let mut browser =
-            Self::start(Command::new("chromedriver"), json!({ "goog:chromeOptions": { "args": arguments } })).await;
+        let mut browser = Self::start(
+            Command::new("chromedriver"),
+            json!({ "acceptInsecureCerts": true, "goog:chromeOptions": { "args": arguments } }),
+        )
+        .await;
         browser.profile = Some(profile);
         browser
     }

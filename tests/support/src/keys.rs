@@ -2,8 +2,11 @@
 
 use std::io::{Read, Write};
 
-use roost_crypto::KeyPair;
+use roost_crypto::{Key, KeyPair, logseq};
+use roost_graph::transit;
 use serde_json::{Value, json};
+
+use crate::{Caller, edn};
 
 pub const PASSWORD: &str = "correct horse ♞";
 
@@ -24,4 +27,26 @@ pub fn exported(number: usize) -> Value {
 
 pub fn pair(number: usize) -> KeyPair {
     KeyPair::unlock(exported(number)["encrypted-private-key"].as_str().unwrap(), PASSWORD).unwrap()
+}
+
+impl Caller {
+    /// As Logseq makes one, with the first pair as this account's.
+    pub async fn create_encrypted_graph(&self, name: &str) -> (String, Key) {
+        self.post("/e2ee/user-keys", exported(0)).await.ok();
+        let graph: String =
+            self.post("/graphs", json!({ "graph-name": name })).await.ok()["graph-id"].as_str().unwrap().into();
+        let key = Key::generate().unwrap();
+        let wrapped = pair(0).public().wrap_key(&key).unwrap();
+        self.post(&format!("/e2ee/graphs/{graph}/aes-key"), json!({ "encrypted-aes-key": wrapped })).await.ok();
+        (graph, key)
+    }
+
+    pub async fn encrypt_title(&self, graph: &str, key: &Key, name: &str, title: &str) {
+        let title = logseq::encrypt_text(key, title).unwrap();
+        let add =
+            roost_graph::Value::vector([edn(":db/add"), edn(&format!("@{name}")), edn(":block/title"), title.into()]);
+        let txs = json!([{ "tx": transit::write(&roost_graph::Value::vector([add])) }]);
+        let batch = json!({ "t-before": self.t(graph).await, "txs": txs });
+        assert_eq!(self.post(&format!("/sync/{graph}/tx/batch"), batch).await.ok()["type"], "tx/batch/ok");
+    }
 }

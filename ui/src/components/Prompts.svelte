@@ -5,7 +5,14 @@
 
   /** As a popover, it shows above an open dialog too. */
   const raise = (toast: HTMLElement): void => toast.showPopover?.();
+
+  /** Good news goes when the user moves on, or it would cover the next screen's buttons. */
+  function moveOn({ target }: MouseEvent): void {
+    if (!prompts.toast?.isError && !(target as Element).closest(".toast")) prompts.toast = undefined;
+  }
 </script>
+
+<svelte:window onclickcapture={moveOn} />
 
 {#each prompts.questions as question (question.settle)}
   <Question {question} settle={question.settle} />

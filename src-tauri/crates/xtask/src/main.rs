@@ -33,13 +33,7 @@ fn main() -> Result<()> {
                 .run()?)
         }
         Some(("test", [])) => test(&shell),
-        Some(("bench", parts)) => {
-            system::install(&shell, Purpose::Bench)?;
-            Ok(cargo(&shell)
-                .args(["bench", "--locked", "--package", "roost", "--bench", "bench", "--"])
-                .args(parts)
-                .run()?)
-        }
+        Some(("bench", parts)) => bench(&shell, parts),
         Some(("fuzz", [])) => fuzz(&shell, "600"),
         Some(("fuzz", [seconds])) => fuzz(&shell, seconds),
         Some(("package", [])) => package::build(&shell),
@@ -60,6 +54,27 @@ fn test(shell: &Shell) -> Result<()> {
         .run()?;
     cmd!(shell, "{NPM} --prefix ui run check").run()?;
     Ok(cargo(shell).args(["test", "--locked", "--workspace"]).run()?)
+}
+
+fn bench(shell: &Shell, parts: &[String]) -> Result<()> {
+    system::install(shell, Purpose::Bench)?;
+    cargo(shell).args(["bench", "--locked", "--package", "roost", "--bench", "bench", "--"]).args(parts).run()?;
+    if cfg!(target_os = "linux") && (parts.is_empty() || parts.iter().any(|part| part == "window")) {
+        cargo(shell).args(["build", "--locked", "--release", "--package", "roost-desktop"]).run()?;
+        let measure = cargo(shell).args([
+            "test",
+            "--locked",
+            "--quiet",
+            "--workspace",
+            "--test",
+            "window",
+            "--",
+            "--ignored",
+            "--nocapture",
+        ]);
+        measure.env("ROOST_PROGRAM", target_dir(shell).join("release/roost-desktop")).run()?;
+    }
+    Ok(())
 }
 
 fn fuzz(shell: &Shell, seconds: &str) -> Result<()> {

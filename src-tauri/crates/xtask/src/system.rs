@@ -42,7 +42,7 @@ pub fn install(shell: &Shell, purpose: Purpose) -> Result<()> {
             Purpose::Run => &[][..],
             Purpose::Test => TO_TEST,
             Purpose::Package => &["dpkg-dev"],
-            Purpose::Bench => &["syncthing"],
+            Purpose::Bench => &["syncthing", "webkit2gtk-driver", "xvfb"],
         });
         let status = |package: &str| {
             cmd!(shell, "dpkg-query --show --showformat").args(["${db:Status-Status}", package]).ignore_stderr().read()

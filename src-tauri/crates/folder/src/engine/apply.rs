@@ -17,6 +17,7 @@ impl<D: Disk> Engine<D> {
     pub(super) fn apply(&mut self) -> Result<()> {
         self.trees.changed_files.append(&mut self.waiting);
         self.note_renames();
+        self.note_leaving();
         // A file that could not be written because one was in its way is that file, and gets the first claim to it.
         let claimants: Vec<_> = self.trees.new_paths.iter().flat_map(|path| self.trees.remote_at(path)).collect();
         self.trees.changed_files.extend(claimants);

@@ -1,11 +1,13 @@
 //! Holds back a flood of deletions until someone decides.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 
 use uuid::Uuid;
 
 use super::{Engine, Tick};
-use crate::{Disk, RelPath, Result};
+use crate::plan::Step;
+use crate::trees::Agreed;
+use crate::{Content, Disk, RelPath, Result};
 
 /// Deletions are held if they are at least this many and most of the folder, counting those of the last minute.
 const MANY_DELETIONS: usize = 10;
@@ -16,6 +18,8 @@ pub(super) struct Deletions {
     pub due: BTreeSet<Uuid>,
     /// The paths of those that the user has confirmed.
     pub approved: BTreeSet<RelPath>,
+    /// See [`crate::plan::Planner::leaving`].
+    pub leaving: HashSet<Content>,
     pub are_held: bool,
     recently_sent: VecDeque<Tick>,
     has_news: bool,
@@ -51,6 +55,30 @@ impl<D: Disk> Engine<D> {
         let due = std::mem::take(&mut self.deletions.due);
         due.iter().for_each(|&file| self.trees.set_agreed(file, None));
         due.len()
+    }
+
+    pub(super) fn note_leaving(&mut self) {
+        let tied =
+            self.trees.changed_files.iter().chain(&self.deletions.due).filter_map(|&file| self.trees.agreed(file));
+        let missing = tied.filter(|agreed| self.trees.local(&agreed.at).is_none());
+        self.deletions.leaving = missing.filter_map(Agreed::base_content).filter(|content| content.size > 0).collect();
+    }
+
+    /// For each of these deletions, a file that holds the same here. The deleted one may have been moved over it while
+    /// another device did the reverse, so it is sent again as an edit, which beats that device's deletion.
+    pub(super) fn heirs_of(&self, deleted: &[Uuid]) -> Vec<Uuid> {
+        let contents = deleted.iter().filter_map(|&file| self.trees.agreed(file)?.base_content());
+        let mut orphaned: HashSet<_> = contents.filter(|content| content.size > 0).collect();
+        if orphaned.is_empty() {
+            return Vec::new();
+        }
+        let mut inherits = |file: Uuid, agreed: &Agreed| {
+            let here = self.trees.scanned(&agreed.at).map(|scanned| scanned.file.content);
+            here.is_some_and(|here| {
+                orphaned.contains(&here) && self.planner().step(file) == Step::Rest && orphaned.remove(&here)
+            })
+        };
+        self.trees.all_agreed().filter(|&(&file, agreed)| inherits(file, agreed)).map(|(&file, _)| file).collect()
     }
 
     /// Once held, they stay held until someone decides, however many new files come.

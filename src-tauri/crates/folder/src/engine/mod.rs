@@ -205,6 +205,7 @@ impl<D: Disk> Engine<D> {
             trees: &self.trees,
             ignores: &self.ignores,
             just_vanished: &self.just_vanished,
+            leaving: &self.deletions.leaving,
             can_write: self.settings.can_write,
         }
     }

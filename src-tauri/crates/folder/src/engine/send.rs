@@ -83,6 +83,15 @@ impl<D: Disk> Engine<D> {
                 );
             }
         }
+        let deleted = draft.records.iter().filter(|(_, record)| record.about.content.is_none()).map(|(file, _)| *file);
+        for heir in self.heirs_of(&deleted.collect::<Vec<_>>()) {
+            match self.record_of(heir) {
+                Ok(Some(record)) => draft.add(heir, record),
+                Err(Fault::OfFolder(error)) => return Err(error),
+                // It has just changed, and is sent for that.
+                Ok(None) | Err(Fault::OfFile(_)) => {}
+            }
+        }
         Ok(self.seal(&draft, true)?.map(|outgoing| Outgoing { last_edited, ..outgoing }))
     }
 

@@ -227,3 +227,18 @@ fn chunks_that_were_sent_under_a_key_that_is_retired_since_are_sent_again() {
     assert_eq!(world.agreed().len(), 1);
     assert!(world.hub.assets.keys().all(|name| !under_old_key.contains_key(name)));
 }
+
+#[test]
+fn two_devices_that_each_move_one_copy_over_the_other_keep_one() {
+    for is_noticed_first in [false, true] {
+        let (mut world, a, b) = World::pair(&[("x.md", "the same words\n"), ("y.md", "the same words\n")]);
+        a.move_to("x.md", "y.md");
+        b.move_to("y.md", "x.md");
+        world.sync(0);
+        if is_noticed_first {
+            world.sync(1);
+        }
+        world.pass(2000);
+        assert!(world.agreed().into_values().any(|text| text == "the same words\n"));
+    }
+}

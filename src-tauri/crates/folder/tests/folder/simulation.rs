@@ -1,5 +1,5 @@
 //! Three devices that edit, rename, delete, drop out and crash at random. `ROOST_SEEDS=10000` runs the long form, and
-//! `ROOST_SEED=N` one seed.
+//! `ROOST_FIRST_SEED=N` starts elsewhere.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +10,8 @@ use crate::fake_disk::{FakeDisk, LINUX, MAC, WINDOWS};
 use crate::world::{Hub, World};
 
 const NAMES: [&str; 8] = ["a.md", "b.md", "d/a.md", "d/c.md", "e/c.md", "d", "e/f/g.md", "x.json"];
+
+const ONCE_FAILED: [u64; 1] = [4205];
 
 struct Simulation {
     world: World,
@@ -123,10 +125,10 @@ fn run(seed: u64) {
 #[test]
 fn devices_always_converge_and_lose_no_typed_word() {
     let number = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
-    let seeds = number("ROOST_SEED").map_or(0..number("ROOST_SEEDS").unwrap_or(60), |seed| seed..seed + 1);
+    let (first, count) = (number("ROOST_FIRST_SEED").unwrap_or(0), number("ROOST_SEEDS").unwrap_or(60));
     let fails = |&seed: &u64| {
         std::thread::Builder::new().name(format!("seed {seed}")).spawn(move || run(seed)).unwrap().join().is_err()
     };
-    let failed: Vec<_> = seeds.filter(fails).take(5).collect();
+    let failed: Vec<_> = (first..first + count).chain(ONCE_FAILED).filter(fails).take(5).collect();
     assert!(failed.is_empty(), "seeds {failed:?}");
 }
