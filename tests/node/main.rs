@@ -8,6 +8,8 @@ mod folders;
 mod keys;
 mod network;
 mod pairing;
+#[cfg(target_os = "linux")]
+mod releases;
 mod safekeeping;
 mod serving;
 mod sharing;

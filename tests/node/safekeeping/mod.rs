@@ -26,7 +26,7 @@ fn write(roost: &Roost, path: &str, content: impl AsRef<[u8]>) {
     std::fs::write(path, content).unwrap();
 }
 
-async fn until_file_is(roost: &Roost, path: &str, text: Option<&str>) {
+pub async fn until_file_is(roost: &Roost, path: &str, text: Option<&str>) {
     until(&format!("{path} is {text:?}"), async || (read(roost, path).as_deref() == text).then_some(())).await;
 }
 

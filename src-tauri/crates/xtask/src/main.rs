@@ -1,5 +1,6 @@
 //! `cargo xtask TASK`: the project's own commands.
 
+mod notices;
 mod package;
 mod system;
 
@@ -49,11 +50,15 @@ fn test(shell: &Shell) -> Result<()> {
     system::install(shell, Purpose::Test)?;
     cargo(shell).args(["fmt", "--all", "--check"]).run()?;
     cargo(shell).args(["clippy", "--locked", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()?;
-    cmd!(shell, "{NPM} --prefix ui ci --no-audit --no-fund --prefer-offline").run()?;
+    install_ui_tools(shell)?;
     cmd!(shell, "node ui/node_modules/eslint/bin/eslint.js --config ui/eslint.config.js --max-warnings 0 ui tests")
         .run()?;
     cmd!(shell, "{NPM} --prefix ui run check").run()?;
     Ok(cargo(shell).args(["test", "--locked", "--workspace"]).run()?)
+}
+
+fn install_ui_tools(shell: &Shell) -> Result<()> {
+    Ok(cmd!(shell, "{NPM} --prefix ui ci --no-audit --no-fund --prefer-offline").run()?)
 }
 
 fn bench(shell: &Shell, parts: &[String]) -> Result<()> {

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use xshell::{Shell, cmd};
 
 use crate::system::{self, Purpose};
-use crate::{NPM, cargo, target_dir};
+use crate::{NPM, cargo, notices, target_dir};
 
 const TAURI_CLI: &str = "@tauri-apps/cli@2";
 /// Where `packaging/bundle.json` expects what was built.
@@ -31,6 +31,7 @@ pub fn build(shell: &Shell) -> Result<()> {
 
     let system = cmd!(shell, "rustc --print host-tuple").read()?;
     shell.copy_file(&roost, staged.join(format!("roost-{system}{suffix}")))?;
+    shell.write_file(staged.join("THIRD-PARTY.txt"), notices::collect(shell, &system)?)?;
     if cfg!(target_os = "linux") {
         server_deb(shell, &roost, &staged.join("server"), &packages)?;
     }
@@ -59,6 +60,7 @@ fn server_deb(shell: &Shell, roost: &Path, root: &Path, packages: &Path) -> Resu
         ("755", roost, "usr/bin/roost"),
         ("644", "packaging/roost@.service".as_ref(), "usr/lib/systemd/system/roost@.service"),
         ("644", "LICENSE".as_ref(), "usr/share/doc/roost-server/copyright"),
+        ("644", "packaging/staged/THIRD-PARTY.txt".as_ref(), "usr/share/doc/roost-server/THIRD-PARTY.txt"),
         ("755", "packaging/postinst".as_ref(), "DEBIAN/postinst"),
         ("755", "packaging/prerm".as_ref(), "DEBIAN/prerm"),
     ] {

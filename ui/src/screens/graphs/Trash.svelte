@@ -18,7 +18,7 @@
   async function restore(item: TrashItem): Promise<void> {
     const text = "Whatever has taken its place goes to the trash instead.";
     if (item.kind !== "graph" && !(await ask({ title: "Restore this?", text, confirm: "Restore" }))) return;
-    tell(asSentence((await act("RestoreFromTrash", { item: item.id })) ?? "restored"));
+    tell(asSentence((await act("RestoreFromTrash", { item: item.id })) ?? `restored “${titleOf(item)}”`));
   }
 </script>
 
