@@ -82,7 +82,7 @@ async fn assert_whole(roost: &Roost, known: &Value) {
     assert_eq!(roost.json(&["keys"])["fingerprint"], known["keys"]);
     assert_eq!(roost.json(&["status"])["fingerprint"], known["hub"]);
     let (ada, graph) = (roost.user("ada@example.org"), known["graph"].as_str().unwrap());
-    assert!(facts(&ada.download(graph).await).contains(&r#"#b :block/title "second""#.to_owned()));
+    assert!(facts(&ada.download(graph).await).contains(r#"#b :block/title "second""#));
     assert_eq!(ada.get(&format!("/assets/{graph}/list.txt")).await.text(), "an asset");
     assert_eq!(roost.text(&["page", "show", "Notes", "Home", "--at", "1"]), "- first\n");
     assert_eq!(roost.text(&["stream", "follow", "doors", "--last", "1", "--no-wait"]), "{\"front\":\"open\"}\n");

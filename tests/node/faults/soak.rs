@@ -68,7 +68,9 @@ fn frame(text: &str) -> Vec<u8> {
 async fn sockets_that_never_read_or_send_a_byte_at_a_time_take_no_more_and_more_memory_and_stop_no_one() {
     let hub = started();
     let (ada, mut graphs, mut rude) = (hub.user("ada@example.org"), Vec::new(), JoinSet::new());
-    let (pull, long_note) = (frame(r#"{"type":"pull","since":0}"#), retitle("long", &"word ".repeat(10_000)));
+    // A socket that does not read holds one page of the log. In the long form that is a full one from the start.
+    let long_note = retitle("long", &"word ".repeat(length(10_000, 210_000)));
+    let pull = frame(r#"{"type":"pull","since":0}"#);
     for number in 0..GRAPHS {
         let id = ada.create_graph(&format!("Graph {number}")).await;
         ada.edit(&id, &(page("home") + &block("long", "home"))).await;
@@ -106,5 +108,5 @@ async fn sockets_that_never_read_or_send_a_byte_at_a_time_take_no_more_and_more_
     println!("an edit reaches five followers in {median:.1?}, 99% within {slow:.1?}; memory in MB: {sampled:?}");
     assert!(rude.try_join_next().is_none(), "a rude client could not connect");
     let (earlier, last) = (megabytes[rounds / 2], megabytes[rounds - 1]);
-    assert!(last <= earlier + earlier / 4, "{megabytes:?}");
+    assert!(last <= earlier + earlier / length(4, 10), "{megabytes:?}");
 }

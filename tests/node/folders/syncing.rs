@@ -208,3 +208,23 @@ async fn a_name_that_two_graphs_have_deletes_neither() {
     assert!(ada.error(&["graph", "delete", "Notes"]).contains("names more than one graph"));
     assert_eq!(ada.text(&["page", "show", "Notes", "Home"]), "- first\n");
 }
+
+#[tokio::test]
+async fn an_older_copy_in_the_folders_place_undoes_nothing_and_catches_up_when_linked_again() {
+    let (ada, mut bo) = pair(&[("a.md", "- one\n")]);
+    let copy = bo.home.path().join("copy");
+    roost_testing::copy_tree(&bo.notes(), &copy);
+    bo.save("a.md", "- one, reworded\n");
+    bo.save("new.md", "- new\n");
+    sync(&[&bo, &ada]);
+    let newest = ada.files();
+
+    bo.terminate();
+    std::fs::remove_dir_all(bo.notes()).and_then(|()| std::fs::rename(copy, bo.notes())).unwrap();
+    bo.start();
+    bo.until_it_says(&["doctor"], "an older copy").await;
+    bo.text(&["folder", "unlink", "notes"]);
+    bo.text(&["folder", "link", "notes", "notes"]);
+    sync(&[&bo, &ada]);
+    assert_eq!([ada.files(), bo.files()], [newest.clone(), newest]);
+}

@@ -58,7 +58,7 @@ pub enum Error {
          Ask them for their fingerprint in person, then verify it under People or with `roost keys trust {email} FINGERPRINT`"
     )]
     KeyChanged { email: String, pinned: String, offered: String },
-    #[error("the key that the hub has for {0} does not have that fingerprint")]
+    #[error("the key that the hub has for {0} does not have that fingerprint. Check it with them in person")]
     WrongFingerprint(String),
     #[error("STOPPED: {0}. The hub may be lying, so nothing it sent was used")]
     Tampered(String),

@@ -15,7 +15,7 @@ const MAX_INLINE_BINARY: u64 = 32 << 10;
 pub(crate) const MAX_READ_AT_ONCE: u64 = 1 << 20;
 const LEVEL: i32 = 3;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Content {
     pub hash: Hash,
     pub size: u64,

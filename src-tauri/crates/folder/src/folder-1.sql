@@ -39,6 +39,8 @@ CREATE TABLE local (
 ) STRICT, WITHOUT ROWID;
 
 CREATE TABLE state (
-    holds_deletions INTEGER NOT NULL
+    holds_deletions INTEGER NOT NULL,
+    awaits_ignores INTEGER NOT NULL,
+    stamp INTEGER NOT NULL
 ) STRICT;
-INSERT INTO state VALUES (0);
+INSERT INTO state VALUES (0, 0, 0);

@@ -32,6 +32,15 @@ pub(crate) struct Logged {
     pub is_lost: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct State {
+    pub holds_deletions: bool,
+    /// `.roostignore` could not be read, and no rules have been since.
+    pub awaits_ignores: bool,
+    /// See [`crate::Disk::stamp`].
+    pub stamp: i64,
+}
+
 impl Store {
     pub const FORMAT: Format = Format { magic: *b"RstF", steps: &[include_str!("folder-1.sql")] };
 
@@ -166,12 +175,23 @@ impl Store {
         .map(drop)
     }
 
-    pub(crate) fn holds_deletions(&self) -> Result<bool> {
-        Ok(self.db.query_row("SELECT holds_deletions FROM state", [], |row| row.get(0))?)
+    pub(crate) fn state(&self) -> Result<State> {
+        let state = |row: &rusqlite::Row<'_>| {
+            Ok(State { holds_deletions: row.get(0)?, awaits_ignores: row.get(1)?, stamp: row.get(2)? })
+        };
+        Ok(self.db.prepare_cached("SELECT holds_deletions, awaits_ignores, stamp FROM state")?.query_row([], state)?)
     }
 
-    pub(crate) fn set_holds_deletions(&self, holds: bool) -> Result<()> {
-        self.run("UPDATE state SET holds_deletions = ?", [holds]).map(drop)
+    pub(crate) fn set_state(&self, state: State) -> Result<()> {
+        if state != self.state()? {
+            let sql = "UPDATE state SET holds_deletions = ?, awaits_ignores = ?, stamp = ?";
+            self.run(sql, (state.holds_deletions, state.awaits_ignores, state.stamp))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn last_number(&self) -> Result<i64> {
+        Ok(self.db.query_row("SELECT coalesce(max(number), 0) FROM versions", [], |row| row.get(0))?)
     }
 
     /// Oldest first. `condition` is always this module's own text.

@@ -30,7 +30,7 @@ pub(crate) struct Agreed {
     pub at: RelPath,
     /// What it is called in the log, or is to be. Where this differs from `at`, that is a stand-in.
     pub name: RelPath,
-    /// `name` was given here, and is not in the log yet.
+    /// It was moved to `name` here, and the log does not have that yet.
     pub is_renamed: bool,
     /// What its next version is to list for review, if not what the last one did.
     pub conflicts: Option<Vec<Conflict>>,
@@ -101,6 +101,10 @@ impl Trees {
         }
         (trees.unsaved_agreed, trees.unsaved_local) = Default::default();
         Ok(trees)
+    }
+
+    pub fn has_unsaved_ties(&self) -> bool {
+        !self.unsaved_agreed.is_empty()
     }
 
     pub fn save(&mut self, store: &Store) -> Result<()> {

@@ -18,7 +18,7 @@ async fn tidy(hub: &Hub) -> Result<()> {
     hub.files.close_idle().await;
     hub.uploads.drop_abandoned(&hub.clock).await;
     hub.downloads.forget_expired(&hub.clock);
-    hub.reload_certificate().await;
+    hub.reload_certificate().await.unwrap_or_else(|error| tracing::warn!("{error}"));
     // One that fails, as on a full disk, must not keep the others from freeing room.
     let outcomes = [
         hub.sweep_broadcasts().await,

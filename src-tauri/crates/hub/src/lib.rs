@@ -144,7 +144,7 @@ impl Hub {
             stopping: CancellationToken::new(),
             tasks: TaskTracker::new(),
         });
-        hub.reload_certificate().await;
+        hub.reload_certificate().await.unwrap_or_else(|error| tracing::warn!("{error}"));
         hub.tasks.spawn(housekeeping::run(hub.clone()));
         hub.tasks.spawn(activity::run(hub.clone()));
         Ok(hub)

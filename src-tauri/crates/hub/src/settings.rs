@@ -123,12 +123,11 @@ impl Hub {
     }
 
     /// Picks up a renewed certificate. If its files are broken, the one in use stays.
-    pub(crate) async fn reload_certificate(&self) {
+    pub async fn reload_certificate(&self) -> Result<()> {
         let settings = self.settings();
-        match blocking(move || http::Certificates::read_supplied(&settings)).await {
-            Ok(Some(supplied)) => self.certificates.set_supplied(Some(supplied)),
-            Ok(None) => {}
-            Err(error) => tracing::warn!("{error}"),
+        if let Some(supplied) = blocking(move || http::Certificates::read_supplied(&settings)).await? {
+            self.certificates.set_supplied(Some(supplied));
         }
+        Ok(())
     }
 }

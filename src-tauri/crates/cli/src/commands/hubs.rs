@@ -21,9 +21,14 @@ pub struct InviteOptions {
     /// A joined hub's name or address [default: the graph's, or this node's own]
     #[arg(long, conflicts_with = "graph")]
     hub: Option<String>,
-    /// How long it lasts, such as 15m or 72h; at most 30 days [default: 24h]
-    #[arg(long, value_name = "DURATION")]
+    /// How long it lasts, such as 15m, 72h or 7d; at most 30 days [default: 24h]
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
     expires: Option<jiff::SignedDuration>,
+}
+
+fn duration(text: &str) -> Result<jiff::SignedDuration, &'static str> {
+    let days = jiff::SpanRelativeTo::days_are_24_hours();
+    text.parse().and_then(|span: jiff::Span| span.to_duration(days)).or(Err("give one like 15m, 72h or 7d"))
 }
 
 impl InviteOptions {
@@ -105,7 +110,7 @@ impl JoinOptions {
 }
 
 fn describe_joined(joined: &Joined) -> String {
-    let graph = joined.graph_name.as_ref().map(|name| format!(" You are a member of {name:?}.")).unwrap_or_default();
+    let graph = joined.graph_name.as_ref().map(|name| format!(" You have access to {name:?}.")).unwrap_or_default();
     let key = if joined.awaits_key {
         format!(" Its key arrives as soon as {} is online.", joined.invited_by)
     } else {

@@ -125,7 +125,18 @@ impl RequestCommand {
                 "No one is asking.",
             ),
             Self::Approve { request, as_email } => {
-                node.call(ApproveRequest { request, as_email }).await.map(|()| out.done("Approved."))?
+                node.call(ApproveRequest { request: request.clone(), as_email }).await?;
+                let is_unverified = |open: &&Request| {
+                    matches!(open.kind, RequestKind::LogseqAccount)
+                        && open.email.as_ref().is_some_and(|email| email.eq_ignore_ascii_case(&request))
+                };
+                out.done(&match node.call(ListRequests {}).await?.iter().find(is_unverified) {
+                    Some(Request { id, .. }) => format!(
+                        "Approved in advance, but the account that asks with this e-mail is still refused, since Logseq \
+                         has not verified it. If you know that it is theirs, approve {id}."
+                    ),
+                    None => "Approved.".into(),
+                })
             }
             Self::Deny { request } => node.call(DenyRequest { request }).await.map(|()| out.done("Denied."))?,
         }

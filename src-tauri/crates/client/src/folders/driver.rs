@@ -264,7 +264,7 @@ impl Driver {
         blocking(move || *slot = None).await;
     }
 
-    /// All that it held is in the log or on the disk, so the folder is then simply linked anew.
+    /// The folder is then merged in as a newly linked one is. No word is lost, but deletions and renames not yet sent are.
     async fn set_store_aside(&self) {
         let store = self.client.store_path(self.folder.linked.lock().id);
         let set_aside =

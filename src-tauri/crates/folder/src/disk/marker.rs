@@ -1,12 +1,14 @@
 //! The `.roost` directory. It tells a linked folder from an empty one that stands in its place, and holds files on
 //! their way in or out, since a rename is atomic only within one disk.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::RELINK;
 use crate::NameRules;
 
 const FORMAT: u32 = 1;
@@ -45,20 +47,32 @@ impl Marker {
     }
 
     pub fn check(&self) -> Result<(), String> {
-        let relink = "If this is the folder, unlink it and link it again, which merges and deletes nothing";
         match fs::read(self.file()).map(|json| serde_json::from_slice::<Contents>(&json)) {
             Ok(Ok(found)) if found.format > FORMAT => {
                 Err("a newer Roost has linked this folder. Update this one".into())
             }
             Ok(Ok(found)) if found.link == self.link.to_string() => Ok(()),
-            Ok(_) => Err(format!("another folder stands in this one's place. {relink}")),
+            Ok(_) => Err(format!("another folder stands in this one's place. {RELINK}")),
             Err(_) if self.directory.parent().is_some_and(|root| !root.exists()) => {
-                Err("the folder is not there. Syncing goes on when its drive is back".into())
+                Err("the folder is not there. Syncing goes on when its drive is back. If it is gone for good, unlink it and link the graph to a new one".into())
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                Err(format!("the folder lacks its .roost marker, so its drive may be away. {relink}"))
+                Err(format!("the folder lacks its .roost marker, so its drive may be away. {RELINK}"))
             }
             Err(error) => Err(format!("the folder cannot be read: {error}")),
+        }
+    }
+
+    pub fn stamp(&self) -> i64 {
+        fs::read_to_string(self.stamp_file()).ok().and_then(|digits| digits.trim().parse().ok()).unwrap_or(0)
+    }
+
+    /// In place and at a fixed width, which costs one flush and needs no room on the disk.
+    pub fn set_stamp(&self, stamp: i64) -> io::Result<()> {
+        let digits = format!("{stamp:020}\n");
+        match fs::File::options().write(true).open(self.stamp_file()) {
+            Ok(mut file) => file.write_all(digits.as_bytes()).and_then(|()| roost_disk::sync_file(&file)),
+            Err(_) => roost_disk::write_private(&self.stamp_file(), digits.as_bytes()),
         }
     }
 
@@ -90,5 +104,9 @@ impl Marker {
 
     fn file(&self) -> PathBuf {
         self.directory.join("link.json")
+    }
+
+    fn stamp_file(&self) -> PathBuf {
+        self.directory.join("stamp")
     }
 }

@@ -14,6 +14,8 @@ pub use real::RealDisk;
 
 use crate::{Content, NameRules, RelPath};
 
+pub(crate) const RELINK: &str = "If this is the folder, unlink it and link it again, which merges and deletes nothing";
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stat {
     pub size: u64,
@@ -58,6 +60,12 @@ pub trait Disk {
 
     /// Fails, with the cause and cure, unless the folder is there and is the one that was linked.
     fn check(&self) -> Result<(), String>;
+
+    /// A number that is kept in the folder and grows as it syncs, so that an older copy put in its place is known.
+    fn stamp(&self) -> i64;
+
+    /// Durably.
+    fn set_stamp(&mut self, stamp: i64) -> io::Result<()>;
 
     /// By the clock that dates its files.
     fn now(&self) -> i64;

@@ -144,6 +144,14 @@ impl Disk for RealDisk {
         self.marker.check()
     }
 
+    fn stamp(&self) -> i64 {
+        self.marker.stamp()
+    }
+
+    fn set_stamp(&mut self, stamp: i64) -> io::Result<()> {
+        self.marker.set_stamp(stamp)
+    }
+
     fn now(&self) -> i64 {
         nanoseconds(SystemTime::now())
     }

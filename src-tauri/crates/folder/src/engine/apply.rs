@@ -17,7 +17,6 @@ impl<D: Disk> Engine<D> {
     pub(super) fn apply(&mut self) -> Result<()> {
         self.trees.changed_files.append(&mut self.waiting);
         self.note_renames();
-        self.note_leaving();
         // A file that could not be written because one was in its way is that file, and gets the first claim to it.
         let claimants: Vec<_> = self.trees.new_paths.iter().flat_map(|path| self.trees.remote_at(path)).collect();
         self.trees.changed_files.extend(claimants);
@@ -261,7 +260,8 @@ impl<D: Disk> Engine<D> {
         let old = self.expected(&agreed.at)?;
         // Roost wrote this itself, and a crash took the record of that.
         let since = agreed.base.as_ref().map_or(0, |base| base.number);
-        if let Some(written) = self.version_with(newest.file, old.content)?.filter(|version| version.number > since) {
+        let may_be_ours = |version: &Arc<Version>| since < version.number && version.number <= self.inherited;
+        if let Some(written) = self.version_with(newest.file, old.content)?.filter(may_be_ours) {
             self.rebase(&written, agreed.at);
             return Ok(());
         }

@@ -1,13 +1,11 @@
 //! Holds back a flood of deletions until someone decides.
 
-use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
 
 use uuid::Uuid;
 
 use super::{Engine, Tick};
-use crate::plan::Step;
-use crate::trees::Agreed;
-use crate::{Content, Disk, RelPath, Result};
+use crate::{Disk, RelPath};
 
 /// Deletions are held if they are at least this many and most of the folder, counting those of the last minute.
 const MANY_DELETIONS: usize = 10;
@@ -18,18 +16,11 @@ pub(super) struct Deletions {
     pub due: BTreeSet<Uuid>,
     /// The paths of those that the user has confirmed.
     pub approved: BTreeSet<RelPath>,
-    /// See [`crate::plan::Planner::leaving`].
-    pub leaving: HashSet<Content>,
-    pub are_held: bool,
     recently_sent: VecDeque<Tick>,
     has_news: bool,
 }
 
 impl Deletions {
-    pub fn new(are_held: bool) -> Self {
-        Self { are_held, ..Self::default() }
-    }
-
     pub fn note_sent(&mut self, now: Tick) {
         self.recently_sent.push_back(now);
         self.has_news = true;
@@ -57,32 +48,8 @@ impl<D: Disk> Engine<D> {
         due.len()
     }
 
-    pub(super) fn note_leaving(&mut self) {
-        let tied =
-            self.trees.changed_files.iter().chain(&self.deletions.due).filter_map(|&file| self.trees.agreed(file));
-        let missing = tied.filter(|agreed| self.trees.local(&agreed.at).is_none());
-        self.deletions.leaving = missing.filter_map(Agreed::base_content).filter(|content| content.size > 0).collect();
-    }
-
-    /// For each of these deletions, a file that holds the same here. The deleted one may have been moved over it while
-    /// another device did the reverse, so it is sent again as an edit, which beats that device's deletion.
-    pub(super) fn heirs_of(&self, deleted: &[Uuid]) -> Vec<Uuid> {
-        let contents = deleted.iter().filter_map(|&file| self.trees.agreed(file)?.base_content());
-        let mut orphaned: HashSet<_> = contents.filter(|content| content.size > 0).collect();
-        if orphaned.is_empty() {
-            return Vec::new();
-        }
-        let mut inherits = |file: Uuid, agreed: &Agreed| {
-            let here = self.trees.scanned(&agreed.at).map(|scanned| scanned.file.content);
-            here.is_some_and(|here| {
-                orphaned.contains(&here) && self.planner().step(file) == Step::Rest && orphaned.remove(&here)
-            })
-        };
-        self.trees.all_agreed().filter(|&(&file, agreed)| inherits(file, agreed)).map(|(&file, _)| file).collect()
-    }
-
     /// Once held, they stay held until someone decides, however many new files come.
-    pub(super) fn review_deletions(&mut self) -> Result<()> {
+    pub(super) fn review_deletions(&mut self) {
         let deletions = &mut self.deletions;
         deletions.recently_sent.retain(|&at| at + RECENT > self.now);
         let is_unconfirmed =
@@ -94,15 +61,12 @@ impl<D: Disk> Engine<D> {
                 > self.trees.all_agreed().filter(|(_, agreed)| agreed.base.is_some()).count() + recent
         };
         // After a restart the same files have only just vanished, and are not due yet.
-        let are_held = (deletions.are_held && (unconfirmed > 0 || !self.just_vanished.is_empty()))
+        self.state.holds_deletions = (self.state.holds_deletions
+            && (unconfirmed > 0 || !self.just_vanished.is_empty()))
             || (unconfirmed > 0 && unconfirmed + recent >= MANY_DELETIONS && is_most());
-        if std::mem::replace(&mut deletions.are_held, are_held) != are_held {
-            self.store.set_holds_deletions(are_held)?;
-        }
         if deletions.due.is_empty() && !deletions.approved.is_empty() {
             deletions.approved.clear();
             deletions.recently_sent.clear();
         }
-        Ok(())
     }
 }

@@ -81,7 +81,10 @@ impl<D: Disk> Engine<D> {
             Some(wanted) => history.into_iter().find(|past| past.version == wanted && past.size.is_some()),
             None => history.into_iter().skip(1).find(|past| past.size.is_some()),
         };
-        let chosen = chosen.ok_or_else(|| no_such_version(path))?;
+        let chosen = chosen.ok_or_else(|| match version {
+            Some(_) => no_such_version(path),
+            None => Error::Refused(format!("no earlier version of {path} has been synced. Check its name")),
+        })?;
         let source = self.numbered(chosen.version)?;
         let present =
             self.trees.agreed_at(path).and_then(|file| Some((file, self.trees.remote(file)?.about.path.clone())));

@@ -27,6 +27,7 @@ use self::deletions::Deletions;
 use crate::ignores::{self, Ignores};
 use crate::plan::{Planner, Step};
 use crate::record::Mark;
+use crate::store::State;
 use crate::trees::Trees;
 use crate::{Disk, Error, Expected, Keys, RelPath, Result, Store};
 
@@ -53,6 +54,11 @@ pub struct Engine<D> {
     ignores: Ignores,
     ignore_file: Vec<u8>,
     now: Tick,
+    /// As the store has it.
+    state: State,
+    /// The number of the last version that an earlier run had, and so may have written without a record.
+    inherited: i64,
+    has_unsaved_news: bool,
 
     mark: Mark,
     /// While the hub's log is being compared with ours.
@@ -90,10 +96,14 @@ pub struct Engine<D> {
 impl<D: Disk> Engine<D> {
     pub fn open(disk: D, store: Store, settings: Settings) -> Result<Self> {
         store.roll_back()?;
+        let state = store.state()?;
         Ok(Self {
             trees: Trees::load(&store, disk.rules())?,
             mark: store.mark(u64::MAX)?,
-            deletions: Deletions::new(store.holds_deletions()?),
+            deletions: Deletions::default(),
+            state,
+            inherited: store.last_number()?,
+            has_unsaved_news: false,
             disk,
             store,
             settings,
@@ -168,6 +178,10 @@ impl<D: Disk> Engine<D> {
     /// Scans, changes the disk as the log says, and gives the next entry to send, if any. The log must be read to its end.
     pub fn step(&mut self, now: Tick) -> Result<Option<Outgoing>> {
         self.scan(now)?;
+        // Versions are on record before they are on the disk, where after a crash they would pass for someone's typing.
+        if self.has_unsaved_news {
+            self.commit()?;
+        }
         let mut outgoing = self.restoring_entry()?;
         if outgoing.is_none() {
             self.apply()?;
@@ -196,6 +210,13 @@ impl<D: Disk> Engine<D> {
     /// The disk first: a record of a file that a power cut then took back would read as someone's edit.
     fn commit(&mut self) -> Result<()> {
         self.disk.flush()?;
+        if self.trees.has_unsaved_ties() {
+            let stamp = self.disk.stamp().max(self.state.stamp).saturating_add(1);
+            // A disk that takes no writes keeps its stamp.
+            self.state.stamp = self.disk.set_stamp(stamp).map_or(self.state.stamp, |()| stamp);
+        }
+        self.store.set_state(self.state)?;
+        self.has_unsaved_news = false;
         self.trees.save(&self.store)?;
         self.store.commit()
     }
@@ -205,7 +226,6 @@ impl<D: Disk> Engine<D> {
             trees: &self.trees,
             ignores: &self.ignores,
             just_vanished: &self.just_vanished,
-            leaving: &self.deletions.leaving,
             can_write: self.settings.can_write,
         }
     }

@@ -73,6 +73,7 @@ impl<D: Disk> Engine<D> {
         let records = sealed.open(self.mark, &self.settings.keys)?;
         (self.mark, self.recheck) = (sealed.mark(self.mark), None);
         let is_own = self.store.add_mark(self.mark)?;
+        self.has_unsaved_news |= !is_own;
         for (file, record) in records {
             let version = self.store.add_version(file, record, self.trees.remote(file).map(AsRef::as_ref), entry)?;
             self.trees.set_remote(file, Some(version.clone()));

@@ -61,7 +61,7 @@ pub struct FileView {
 impl<D: Disk> Engine<D> {
     pub fn summary(&self) -> Summary {
         let (held, own) = (
-            self.deletions.are_held && self.deletions.approved.is_empty(),
+            self.state.holds_deletions && self.deletions.approved.is_empty(),
             self.to_send.len() + self.deletions.due.len(),
         );
         let held_deletions = if held && self.settings.can_write { self.deletions.due.len() } else { 0 };
@@ -144,7 +144,7 @@ impl<D: Disk> Engine<D> {
             };
             notes.extend(match self.planner().step(file) {
                 Step::Rest | Step::Forget => None,
-                Step::SendDeletion if self.deletions.are_held && self.settings.can_write => {
+                Step::SendDeletion if self.state.holds_deletions && self.settings.can_write => {
                     Some(note(path, FileState::HeldDeletion, None))
                 }
                 Step::Send | Step::SendDeletion => Some(note(path, unsent, None)),

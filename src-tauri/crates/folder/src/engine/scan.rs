@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{Engine, SETTLING, Tick};
 use crate::content::MAX_READ_AT_ONCE;
+use crate::disk::RELINK;
 use crate::ignores::{self, Ignores};
 use crate::trees::{Local, Scanned};
 use crate::{Content, Disk, Error, Expected, Node, RelPath, Result, Stat};
@@ -17,6 +18,12 @@ struct Found {
     files: BTreeMap<RelPath, Stat>,
     /// What is in these is unknown, which is not the same as gone.
     unreadable: Vec<RelPath>,
+}
+
+type MovedStat = (Option<(u64, i64)>, u64, i64);
+
+fn kept_by_a_move(stat: Stat) -> MovedStat {
+    (stat.identity, stat.size, stat.modified)
 }
 
 impl<D: Disk> Engine<D> {
@@ -47,16 +54,14 @@ impl<D: Disk> Engine<D> {
         // A drive that went away in the middle of the walk must not read as a folder that was emptied.
         self.check_presence()?;
         self.note_vanished(&scopes, &found);
-        let moved: HashMap<_, _> = self
-            .just_vanished
-            .values()
-            .flatten()
-            .map(|seen| ((seen.stat.identity, seen.stat.size, seen.stat.modified), seen.content))
-            .collect();
+        let moved: HashMap<_, _> =
+            self.just_vanished.values().flatten().map(|seen| (kept_by_a_move(seen.stat), seen.content)).collect();
         for (path, stat) in found.files {
-            let same_file =
-                moved.get(&(stat.identity, stat.size, stat.modified)).copied().filter(|_| stat.identity.is_some());
+            let same_file = moved.get(&kept_by_a_move(stat)).copied().filter(|_| stat.identity.is_some());
             self.note_present(&path, stat, hints.contains(&path), settled.contains(&path), same_file);
+        }
+        if !scopes.is_empty() && !moved.is_empty() {
+            self.note_moved_onto_twins(&moved);
         }
         if now >= self.settled_at {
             self.just_vanished.clear();
@@ -66,7 +71,12 @@ impl<D: Disk> Engine<D> {
     }
 
     fn check_presence(&mut self) -> Result<()> {
-        self.disk.check().map_err(Error::Absent).inspect_err(|_| self.should_scan_all = true)
+        let mut presence = self.disk.check();
+        if presence.is_ok() && self.disk.stamp() < self.state.stamp {
+            presence =
+                Err(format!("an older copy has been put in this folder's place, and would undo newer edits. {RELINK}"));
+        }
+        presence.map_err(Error::Absent).inspect_err(|_| self.should_scan_all = true)
     }
 
     fn reload_ignores(&mut self) -> Result<()> {
@@ -79,7 +89,17 @@ impl<D: Disk> Engine<D> {
             Some((_, Node::Other)) => Err(std::io::Error::other("it is a link. Put a copy in its place")),
             Some((_, Node::Directory)) | None => Ok(Vec::new()),
         });
-        let text = text.map_err(|error| Error::IgnoresUnreadable(error.to_string()))?;
+        // Whoever mends it may well remove it first.
+        let text = match text {
+            Ok(text) if text.is_empty() && self.state.awaits_ignores => {
+                Err("it is now gone or empty. Put its rules back, or a line with # to have none".into())
+            }
+            read => read.map_err(|error| error.to_string()),
+        };
+        if std::mem::replace(&mut self.state.awaits_ignores, text.is_err()) != text.is_err() {
+            self.commit()?;
+        }
+        let text = text.map_err(Error::IgnoresUnreadable)?;
         // An editor that is saving it takes it away for a moment, and what it hides must not leave meanwhile.
         let is_suspect = text.is_empty()
             && (self.now < self.settled_at || self.trees.scanned(&path).is_some_and(|seen| seen.file.content.size > 0));
@@ -169,6 +189,18 @@ impl<D: Disk> Engine<D> {
             self.problems.remove(&path);
             self.races.remove(&path);
         }
+    }
+
+    /// A file that is moved over one with the same contents changes nothing there, and looks deleted. If another device
+    /// does the reverse, both would go. So the move is sent, which beats that device's deletion.
+    fn note_moved_onto_twins(&mut self, vanished: &HashMap<MovedStat, Content>) {
+        let is_one_of_them =
+            |file: Expected| file.content.size > 0 && vanished.get(&kept_by_a_move(file.stat)) == Some(&file.content);
+        let twins: Vec<_> = (self.trees.local_within(&RelPath::default()))
+            .filter(|(_, local)| matches!(local, Local::Known(scanned) if is_one_of_them(scanned.file)))
+            .filter_map(|(path, _)| self.trees.agreed_at(path))
+            .collect();
+        twins.into_iter().for_each(|file| self.trees.update_agreed(file, |agreed| agreed.is_renamed = true));
     }
 
     /// Up to macOS 13, iCloud frees space by putting a stub in a file's place. That is no deletion.

@@ -46,7 +46,7 @@ impl Draft {
 
 impl<D: Disk> Engine<D> {
     pub(super) fn own_entry(&mut self) -> Result<Option<Outgoing>> {
-        self.review_deletions()?;
+        self.review_deletions();
         if !self.settings.can_write {
             return Ok(None);
         }
@@ -74,22 +74,13 @@ impl<D: Disk> Engine<D> {
             .max_by_key(|(_, record)| record.about.modified)
             .map(|(file, _)| *file);
         for (file, agreed) in self.deletions.due.iter().filter_map(|&file| Some((file, self.trees.agreed(file)?))) {
-            if !draft.is_full() && (!self.deletions.are_held || self.deletions.approved.contains(&agreed.at)) {
+            if !draft.is_full() && (!self.state.holds_deletions || self.deletions.approved.contains(&agreed.at)) {
                 draft.add(
                     file,
                     self.deletion_of(
                         &self.trees.remote(file).map_or(agreed.name.clone(), |version| version.about.path.clone()),
                     ),
                 );
-            }
-        }
-        let deleted = draft.records.iter().filter(|(_, record)| record.about.content.is_none()).map(|(file, _)| *file);
-        for heir in self.heirs_of(&deleted.collect::<Vec<_>>()) {
-            match self.record_of(heir) {
-                Ok(Some(record)) => draft.add(heir, record),
-                Err(Fault::OfFolder(error)) => return Err(error),
-                // It has just changed, and is sent for that.
-                Ok(None) | Err(Fault::OfFile(_)) => {}
             }
         }
         Ok(self.seal(&draft, true)?.map(|outgoing| Outgoing { last_edited, ..outgoing }))

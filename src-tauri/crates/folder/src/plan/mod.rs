@@ -3,13 +3,13 @@
 mod placing;
 mod renames;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use uuid::Uuid;
 
 use crate::ignores::Ignores;
 use crate::trees::{Agreed, Local, Trees, Version};
-use crate::{Content, Expected, RelPath};
+use crate::{Expected, RelPath};
 
 /// In the order in which steps are taken, so that a name is freed before another file wants it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,8 +46,6 @@ pub(crate) struct Planner<'a> {
     pub ignores: &'a Ignores,
     /// The files that vanished so recently that an editor may be about to put them back.
     pub just_vanished: &'a HashMap<RelPath, Option<Expected>>,
-    /// What the files held that are gone from this disk, and not yet from the log.
-    pub leaving: &'a HashSet<Content>,
     pub can_write: bool,
 }
 
@@ -75,8 +73,6 @@ impl Planner<'_> {
         match live {
             None if !has_news => Step::Send,
             None if is_edited || agreed.is_renamed => Step::Forget,
-            // A file that is leaving may have been moved over this one, which is then the last copy.
-            None if self.leaving.contains(&here) => Step::Forget,
             None => Step::Remove,
             Some(newest) if newest.about.path != agreed.name && !keeps_own_name(agreed, newest) => {
                 self.place(&newest.about.path, file).map_or(Step::Wait, Step::Move)

@@ -170,7 +170,7 @@ fn a_crash_between_writing_a_file_and_noting_it_brings_no_old_wording_back() {
     let (mut world, a, b) = World::pair(&[("note.md", "first\n")]);
     a.save("note.md", "second\n");
     world.sync(0);
-    b.0.borrow_mut().life = Some(1);
+    b.0.borrow_mut().life = Some(2);
     world.catch_up(1).unwrap();
     assert!(world.step(1).is_err() && b.text("note.md") == "second\n");
     world.restart(1);
@@ -241,4 +241,28 @@ fn two_devices_that_each_move_one_copy_over_the_other_keep_one() {
         world.pass(2000);
         assert!(world.agreed().into_values().any(|text| text == "the same words\n"));
     }
+}
+
+#[test]
+fn copies_that_are_deleted_on_purpose_stay_deleted() {
+    let copies = ["1.md", "2.md", "3.md"];
+    for (by_a, by_b) in [(&copies[..], &copies[..1]), (&copies[..1], &copies[..]), (&copies[..2], &copies[2..])] {
+        let (mut world, a, b) = World::pair(&copies.map(|path| (path, "a template\n")));
+        by_a.iter().for_each(|path| a.delete(*path));
+        by_b.iter().for_each(|path| b.delete(*path));
+        world.sync(0);
+        world.pass(2000);
+        world.expect(&[]);
+    }
+}
+
+#[test]
+fn an_edit_that_equals_a_version_never_seen_here_is_still_an_edit() {
+    let (mut world, a, b) = World::pair(&[("a.md", "TODO pay rent\n\nmore\n")]);
+    for text in ["DONE pay rent\n\nmore\n", "TODO pay rent\n\nmore\nadded\n"] {
+        a.save("a.md", text);
+        world.sync(0);
+    }
+    b.save("a.md", "DONE pay rent\n\nmore\n");
+    world.expect(&[("a.md", "DONE pay rent\n\nmore\nadded\n")]);
 }

@@ -29,6 +29,7 @@ pub struct State {
     /// The engine's changes that succeed before the machine dies.
     pub life: Option<usize>,
     pub downloads: HashMap<Hash, Vec<u8>>,
+    pub stamp: i64,
     files_made: u64,
 }
 
@@ -149,6 +150,15 @@ impl Disk for FakeDisk {
 
     fn check(&self) -> Result<(), String> {
         if self.0.borrow().is_absent { Err("away".into()) } else { Ok(()) }
+    }
+
+    fn stamp(&self) -> i64 {
+        self.0.borrow().stamp
+    }
+
+    fn set_stamp(&mut self, stamp: i64) -> io::Result<()> {
+        self.0.borrow_mut().stamp = stamp;
+        Ok(())
     }
 
     fn now(&self) -> i64 {

@@ -78,6 +78,13 @@ fn nothing_is_sent_while_the_rules_cannot_be_read() {
     world.catch_up(0).unwrap();
     assert!(matches!(world.step(0), Err(Error::IgnoresUnreadable(_))));
     a.0.borrow_mut().unreadable.clear();
+    let rules = a.text(".roostignore");
+    a.delete(".roostignore");
+    world.restart(0);
+    world.pass(60_000);
+    world.catch_up(0).unwrap();
+    assert!(matches!(world.step(0), Err(Error::IgnoresUnreadable(_))), "nor while they are being replaced");
+    a.save(".roostignore", rules);
     world.settle();
     assert_eq!(b.paths(), [".roostignore", "note.md"]);
 }

@@ -129,10 +129,12 @@ impl<'a> Draft<'a> {
         if is_unique && self.find(attribute, &value)?.is_some() {
             return Err(Rejection::Conflict(attribute.clone()).into());
         }
+        let size_before = self.entity(id)?.datoms().len();
         if !is_many {
             self.retract_all(id, attribute)?;
         }
-        if self.entity(id)?.datoms().len() >= MAX_DATOMS {
+        // An uploaded entity may be larger already, and must stay editable.
+        if self.entity(id)?.datoms().len() >= MAX_DATOMS.max(size_before) {
             return Err(Rejection::Malformed("it gives one entity more than 20,000 values").into());
         }
         if is_unique {

@@ -101,12 +101,13 @@ impl Hub {
             if by_id(edit, id)?.ok_or(Error::NotFound)?.is_owner {
                 return Err(Error::Invalid("owner", "the hub's owner cannot be removed from it".into()));
             }
-            let sql = "SELECT graph FROM members JOIN graphs ON id = graph WHERE user = ? AND deleted_at IS NULL";
-            edit.all(sql, [id], |row| row.get(0))?
+            // A graph in the trash keeps its last manager, whose key may be the only one.
+            let sql = "SELECT graph FROM members JOIN graphs ON id = graph WHERE user = ?1 AND (deleted_at IS NULL
+                       OR id IN (SELECT graph FROM members WHERE user != ?1 AND role = ?2))";
+            edit.all(sql, (id, roost_disk::Json(roost_protocol::Role::Manager)), |row| row.get(0))?
                 .into_iter()
                 .try_for_each(|graph| members::remove(edit, graph, id))?;
-            // Neither a graph in the trash nor an invitation that they still hold may let them back in.
-            edit.execute("DELETE FROM members WHERE user = ?", [id])?;
+            // An invitation that they still hold must not let them back in.
             edit.execute("DELETE FROM invitations WHERE email_key = (SELECT email_key FROM users WHERE id = ?)", [id])?;
             edit.execute("UPDATE users SET removed_at = ? WHERE id = ?", (edit.now, id))?;
             edit.execute("UPDATE devices SET revoked_at = coalesce(revoked_at, ?) WHERE user = ?", (edit.now, id))?;

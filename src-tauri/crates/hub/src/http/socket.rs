@@ -95,8 +95,10 @@ impl Socket {
         }
     }
 
-    pub async fn send(&mut self, message: &impl Serialize) -> Result<(), End> {
-        let json = serde_json::to_string(message).map_err(Error::storage)?;
+    pub async fn send(&mut self, message: impl Serialize) -> Result<(), End> {
+        let json = serde_json::to_string(&message).map_err(Error::storage)?;
+        // A peer that does not read would have it held twice.
+        drop(message);
         self.send_text(json).await
     }
 

@@ -183,7 +183,7 @@ fn visitor(Visit { number, user, email, is_online }: Visit) -> Item {
 }
 
 async fn transactions(file: &GraphFile, after: u64, until: u64) -> Result<Vec<Item>> {
-    let entries = file.log_page(after, Head { t: until, checksum: None }, PAGE_BYTES, false).await?.entries.into_iter();
+    let entries = file.log.page(after, Head { t: until, checksum: None }, PAGE_BYTES, false).await?.entries.into_iter();
     Ok(entries
         .map(|entry| Item::new(entry.t, entry.t, Some((entry.t, json!({ "t": entry.t, "tx": entry.tx })))))
         .collect())

@@ -24,7 +24,7 @@ const PAGE_BYTES: usize = 256 << 10;
 pub(super) async fn pull(State(hub): State<Arc<Hub>>, grant: Grant, params: Params) -> Result<Response> {
     let file = hub.file(&grant).await?;
     let since = params.get("since").map(str::parse::<u64>).transpose().map_err(|_| Error::Refused("invalid since"))?;
-    let head = file.head();
+    let (head, log) = (file.head(), file.log.clone());
     if since.is_none() {
         hub.note_cursor(&grant, head.t);
     }
@@ -33,9 +33,9 @@ pub(super) async fn pull(State(hub): State<Arc<Hub>>, grant: Grant, params: Para
         serde_json::to_vec(&Reply::Pulled { head: head.clone(), txs: Vec::new() }).map_err(Error::storage)?;
     let (opening, closing) = envelope.split_at(envelope.len() - "]}".len());
     let entries = stream::try_unfold(since, move |cursor| {
-        let (file, head) = (file.clone(), head.clone());
+        let (log, head) = (log.clone(), head.clone());
         async move {
-            let (page, mut json) = (file.log_page(cursor, head, PAGE_BYTES, provenance).await?, Vec::new());
+            let (page, mut json) = (log.page(cursor, head, PAGE_BYTES, provenance).await?, Vec::new());
             for entry in &page.entries {
                 json.extend((entry.t > since + 1).then_some(b','));
                 serde_json::to_writer(&mut json, entry).map_err(Error::storage)?;

@@ -106,7 +106,7 @@ impl Session<'_> {
         if self.sync.hub.was_rewound(&self.sync.grant).await? {
             // A client that is ahead of the hub says nothing at all. A head beyond any log makes it pull, and so tell
             // its cursor; the true head then overwrites that one.
-            self.socket.send(&Reply::Changed { t: BEYOND_ANY_LOG }).await?;
+            self.socket.send(Reply::Changed { t: BEYOND_ANY_LOG }).await?;
             self.send_head().await?;
         }
         Ok(())
@@ -118,7 +118,7 @@ impl Session<'_> {
         self.sync.hub.notice_if_ahead(&self.sync.grant, since, head.t);
         // Asked after the head was read, so nothing written after a removal can be in the answer.
         self.grant = self.sync.hub.renew(&self.grant).await?;
-        let page = self.sync.file.log_page(since, head.clone(), PAGE_BYTES, provenance).await?;
+        let page = self.sync.file.log.page(since, head.clone(), PAGE_BYTES, provenance).await?;
         let is_partial = page.end.t < head.t;
         self.send(Reply::Pulled { head: page.end, txs: page.entries }).await?;
         if is_partial { self.send_head().await } else { Ok(()) }
@@ -181,6 +181,6 @@ impl Session<'_> {
             _ => 0,
         };
         self.highest_t = self.highest_t.max(t);
-        self.socket.send(&reply).await
+        self.socket.send(reply).await
     }
 }

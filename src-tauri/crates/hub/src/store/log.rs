@@ -1,6 +1,11 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use roost_disk::blocking;
 use roost_graph::{Checksum, Eid};
 use roost_protocol::socket::{Head, LogEntry};
 use rusqlite::Connection;
+use tokio::sync::Mutex;
 
 use super::Author;
 use crate::{Error, Result};
@@ -51,15 +56,46 @@ pub(super) fn append(db: &Connection, mark: Mark, tx: &str, outliner_op: Option<
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Span {
-    pub since: u64,
-    pub until: u64,
-    pub bytes: usize,
-    pub provenance: bool,
+struct Span {
+    since: u64,
+    until: u64,
+    bytes: usize,
+    provenance: bool,
+}
+
+/// Reads the log beside the writer. A slow reader can keep this without keeping the writer open.
+#[derive(Clone)]
+pub(crate) struct Log {
+    reader: Arc<Mutex<Reader>>,
+    has_failed: Arc<AtomicBool>,
+}
+
+impl Log {
+    pub(super) fn new(db: Connection) -> Self {
+        Self { reader: Arc::new(Mutex::new(Reader { db, last: None })), has_failed: Arc::default() }
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        self.has_failed.load(Ordering::Relaxed)
+    }
+
+    /// The entries after `since` and up to `until`, or as many of them as make about `bytes`.
+    pub async fn page(&self, since: u64, until: Head, bytes: usize, provenance: bool) -> Result<Page> {
+        if since >= until.t {
+            return Ok(Page { entries: Vec::new(), end: until });
+        }
+        let (mut reader, span) =
+            (self.reader.clone().lock_owned().await, Span { since, until: until.t, bytes, provenance });
+        if let Some((_, page)) = reader.last.as_ref().filter(|(last, _)| *last == span) {
+            return Ok(page.clone());
+        }
+        let page = blocking(move || reader.read(span)).await;
+        page.inspect_err(|_| self.has_failed.store(true, Ordering::Relaxed)).map_err(Error::of_graph_file)
+    }
 }
 
 /// After an edit every reader asks for the same few entries, so the last page is kept if it is small.
-pub(super) struct Reader {
+struct Reader {
     db: Connection,
     last: Option<(Span, Page)>,
 }
@@ -67,15 +103,7 @@ pub(super) struct Reader {
 impl Reader {
     const REMEMBERED_BYTES: usize = 64 << 10;
 
-    pub fn new(db: Connection) -> Self {
-        Self { db, last: None }
-    }
-
-    pub fn remembered(&self, span: Span) -> Option<Page> {
-        self.last.as_ref().filter(|(last, _)| *last == span).map(|(_, page)| page.clone())
-    }
-
-    pub fn page(&mut self, span: Span) -> Result<Page> {
+    fn read(&mut self, span: Span) -> Result<Page> {
         let page = page(&self.db, span)?;
         if page.entries.iter().map(size).sum::<usize>() <= Self::REMEMBERED_BYTES {
             self.last = Some((span, page.clone()));

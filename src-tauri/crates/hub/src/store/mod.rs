@@ -26,11 +26,11 @@ pub(crate) use batch::Author;
 pub use browse::Browser;
 pub use history::Past;
 pub(crate) use import::{copy, create_empty, import};
-pub(crate) use log::Page;
 pub(crate) use open_files::OpenFiles;
 pub(crate) use timeline::PageEdit;
 
 use crate::{Error, Result};
+use log::Log;
 use tables::State;
 
 pub(crate) const FORMAT: Format = Format { magic: *b"RstG", steps: &[include_str!("graph-1.sql")] };
@@ -38,9 +38,9 @@ pub(crate) const FORMAT: Format = Format { magic: *b"RstG", steps: &[include_str
 pub(crate) struct GraphFile {
     path: PathBuf,
     writer: Arc<Mutex<(Connection, State)>>,
-    log_reader: Arc<Mutex<log::Reader>>,
+    pub log: Log,
     head: Arc<parking_lot::Mutex<Head>>,
-    /// Tells whoever holds this to let go, so that it can be opened again.
+    /// After a failed write. Tells whoever holds this to let go, so that it can be opened again.
     pub failed: CancellationToken,
 }
 
@@ -55,13 +55,17 @@ impl GraphFile {
             failed: CancellationToken::new(),
             head: Arc::new(parking_lot::Mutex::new(state.mark.head())),
             writer: Arc::new(Mutex::new((writer, state))),
-            log_reader: Arc::new(Mutex::new(log::Reader::new(log_reader))),
+            log: Log::new(log_reader),
         })
     }
 
     /// A batch whose sender has gone away still holds the writer.
     pub fn is_unused(self: &Arc<Self>) -> bool {
         Arc::strong_count(self) == 1 && Arc::strong_count(&self.writer) == 1
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.failed.is_cancelled() || self.log.has_failed()
     }
 
     pub fn head(&self) -> Head {
@@ -88,19 +92,6 @@ impl GraphFile {
         })
         .await
         .map_err(|error| self.note_failure(error))
-    }
-
-    /// The entries after `since` and up to `until`, or as many of them as make about `bytes`.
-    pub async fn log_page(&self, since: u64, until: Head, bytes: usize, provenance: bool) -> Result<Page> {
-        if since >= until.t {
-            return Ok(Page { entries: Vec::new(), end: until });
-        }
-        let mut reader = self.log_reader.clone().lock_owned().await;
-        let span = log::Span { since, until: until.t, bytes, provenance };
-        match reader.remembered(span) {
-            Some(page) => Ok(page),
-            None => blocking(move || reader.page(span)).await.map_err(|error| self.note_failure(error)),
-        }
     }
 
     /// The graph as it was at `t`. Blocks, as does all use of the result.

@@ -70,5 +70,5 @@ impl OpenFiles {
 }
 
 fn has_failed(slot: &Slot) -> bool {
-    slot.get().is_some_and(|file| file.failed.is_cancelled())
+    slot.get().is_some_and(|file| file.has_failed())
 }

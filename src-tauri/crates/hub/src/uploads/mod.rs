@@ -67,12 +67,13 @@ impl Hub {
         let (graph, uploader, scratch) = (grant.graph.id, grant.caller.user_id(), self.layout.scratch());
         // To a file first, so that a slow sender holds no thread.
         let (is_gzip, body) =
-            (http::is_gzip(request.headers())?, self.receive_file(request, staging::check_size).await?);
+            (http::is_gzip(request.headers())?, self.receive_file(request, staging::check_size).await);
         let mut slot = self.uploads.touch(graph, self.clock.now(), None).lock_owned().await;
         let (reset, finished) = (step.reset, step.finished);
         let (mut slot, outcome) = blocking(move || {
-            let mut receive = || {
-                let mut body = body.unpacked(is_gzip)?;
+            let receive = || {
+                let received = body?;
+                let mut body = received.unpacked(is_gzip)?;
                 if reset || slot.is_none() {
                     let mut staging = Staging::create(&scratch, uploader)?;
                     let rows = staging.receive(&mut body)?;

@@ -255,3 +255,16 @@ async fn revoking_a_device_or_removing_an_account_cuts_only_its_own_sockets() {
     s.hub.remove_user(s.id_of(&s.bo).await.parse().unwrap()).await.unwrap();
     assert_eq!(kept.closed().await, "1008 unauthorized");
 }
+
+#[tokio::test]
+async fn a_graph_in_the_trash_loses_a_removed_member_and_keeps_its_last_manager() {
+    let s = Setting::new().await;
+    let (ada, bo) = (s.id_of(&s.ada).await.parse().unwrap(), s.id_of(&s.bo).await.parse().unwrap());
+    s.ada.send("DELETE", &s.path("/graphs/{g}"), "").await.ok();
+    for user in [bo, ada] {
+        s.hub.remove_user(user).await.unwrap();
+    }
+    s.hub.restore_from_trash(s.hub.trash().await.unwrap()[0].id).await.unwrap();
+    let grant = s.hub.authorize(&roost_hub::Caller::Operator, s.graph.parse().unwrap()).await.unwrap();
+    assert_eq!(Vec::from_iter(s.hub.members(&grant).await.unwrap().iter().map(|member| member.user_id)), [ada]);
+}

@@ -49,6 +49,20 @@ async fn an_abandoned_upload_stops_holding_up_edits() {
 }
 
 #[tokio::test]
+async fn an_upload_that_is_cut_off_stops_holding_up_edits_at_once() {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+    let s = Setting::new().await;
+    upload(&s, "finished=false", &frame_of(&other_rows(&s).await[..5])).await.ok();
+    let mut stream = tokio::net::TcpStream::connect(s.ada.base.trim_start_matches("http://")).await.unwrap();
+    let path = s.path(&format!("/sync/{{g}}/snapshot/upload?reset=false&token={}", s.ada.token));
+    let half = format!("POST {path} HTTP/1.1\r\nHost: hub\r\nContent-Length: 99\r\n\r\nhalf");
+    stream.write_all(half.as_bytes()).await.unwrap();
+    stream.shutdown().await.unwrap();
+    stream.read_to_end(&mut Vec::new()).await.unwrap();
+    s.bo.edit(&s.graph, "[:db/add @top :user/x 1]").await;
+}
+
+#[tokio::test]
 async fn an_upload_that_never_says_finished_ends_with_its_trees() {
     let s = Setting::new().await;
     let rows = other_rows(&s).await;

@@ -67,7 +67,7 @@ impl Found {
     pub fn as_member(&self) -> Result<(Arc<Hub>, GraphState)> {
         let not_in = || {
             Error::Refused(format!(
-                "this node only hosts {:?}. It takes a member, who has its key, to do that",
+                "this node only hosts {:?}. It takes a member to do that. Have its manager add you, or use their Roost",
                 self.name
             ))
         };
@@ -127,7 +127,7 @@ impl Node {
         prefer(&mut graphs, fits);
         let hubs = self.client().map(|client| client.hubs()).unwrap_or_default();
         let away = hubs.iter().find(|hub| !hub.is_connected()).filter(|_| graphs.is_empty());
-        only(graphs, "graph", wanted).map_err(|error| match away {
+        only(graphs, "graph", wanted, "graph list").map_err(|error| match away {
             Some(hub) => {
                 Error::Refused(format!("{error}. Those on {} are not known while it cannot be reached", hub.name()))
             }

@@ -44,7 +44,7 @@ impl Node {
         ];
         let mut matches =
             matchers.iter().map(|is_meant| client.hubs().into_iter().filter(|hub| is_meant(hub)).collect::<Vec<_>>());
-        only(matches.find(|hubs| !hubs.is_empty()).unwrap_or_default(), "joined hub", wanted)
+        only(matches.find(|hubs| !hubs.is_empty()).unwrap_or_default(), "joined hub", wanted, "hub list")
     }
 }
 

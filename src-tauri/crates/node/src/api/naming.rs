@@ -2,11 +2,14 @@
 
 use crate::{Error, Result};
 
-pub(super) fn only<T>(mut matches: Vec<T>, what: &str, wanted: &str) -> Result<T> {
+/// `roost {listing}` lists such things.
+pub(super) fn only<T>(mut matches: Vec<T>, what: &str, wanted: &str, listing: &str) -> Result<T> {
     match (matches.pop(), matches.is_empty()) {
         (Some(found), true) => Ok(found),
-        (Some(_), false) => Err(Error::Refused(format!("{wanted:?} names more than one {what}. Give its id or path"))),
-        (None, _) => Err(Error::Refused(format!("there is no {what} {wanted:?}. Check the list of them"))),
+        (Some(_), false) => Err(Error::Refused(format!(
+            "{wanted:?} names more than one {what}. Give its id, or a folder's path, from `roost {listing}`"
+        ))),
+        (None, _) => Err(Error::Refused(format!("there is no {what} {wanted:?}. See `roost {listing}`"))),
     }
 }
 

@@ -84,7 +84,7 @@ pub(super) async fn add(node: &Node, AddUser { email }: AddUser) -> Result<NewUs
 pub(super) async fn remove(node: &Node, RemoveUser { email }: RemoveUser) -> Result<()> {
     let mut users = node.hub.users().await?;
     users.retain(|user| user.email.eq_ignore_ascii_case(&email) || user.id.to_string() == email);
-    Ok(node.hub.remove_user(only(users, "account on this hub", &email)?.id).await?)
+    Ok(node.hub.remove_user(only(users, "account on this hub", &email, "user list")?.id).await?)
 }
 
 pub(super) async fn revoke_device(node: &Node, RevokeDevice { device: wanted }: RevokeDevice) -> Result<DeviceView> {
@@ -94,7 +94,7 @@ pub(super) async fn revoke_device(node: &Node, RevokeDevice { device: wanted }: 
         device.name == wanted || (wanted.len() >= 4 && device.device_id.to_string().starts_with(&wanted))
     };
     let meant = devices.filter(|(_, device)| !device.revoked && is_meant(device)).collect();
-    let (hub, device) = only(meant, "device", &wanted)?;
+    let (hub, device) = only(meant, "device", &wanted, "device list")?;
     if device.this_device {
         return Err(Error::Refused("that is this device. Revoke it from another, or leave the hub".into()));
     }

@@ -30,12 +30,13 @@ pub(super) async fn set(node: &Node, SetSetting { name, value }: SetSetting) -> 
         let (mut settings, defaults) = (json!(*node.hub.settings()), json!(Settings::default()));
         let default = defaults
             .get(&name)
-            .ok_or_else(|| Error::Refused(format!("there is no setting {name:?}. Check the list of them")))?;
+            .ok_or_else(|| Error::Refused(format!("there is no setting {name:?}. See `roost config`")))?;
         settings[&name] = if value.is_null() { default.clone() } else { typed_like(default, value) };
         let invalid = |error: serde_json::Error| {
             let cure = match default {
                 Value::Bool(_) => "give on or off".into(),
                 Value::Number(_) => "give a whole number".into(),
+                Value::Array(_) => format!("{error}. Give single ones, with commas between"),
                 _ => error.to_string(),
             };
             Error::Refused(format!("that is no value for {name}: {cure}"))

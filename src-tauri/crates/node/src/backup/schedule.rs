@@ -77,6 +77,13 @@ impl Node {
         if !(1..=MAX_KEEP).contains(&keep) {
             return Err(crate::Error::Refused(format!("keep from 1 to {MAX_KEEP} backups")));
         }
+        // Or the backups for a drive that is away would go to the disk that it is mounted on.
+        if let Some(parent) = directory.parent().filter(|parent| !parent.is_dir()) {
+            return Err(crate::Error::Refused(format!(
+                "{} is not there. Plug its drive in, or make it",
+                parent.display()
+            )));
+        }
         let stored = Stored { format: FORMAT, directory, keep, recipient: Recipient::new(password).await? };
         roost_disk::create_private_dir(&stored.directory).map_err(Error::at(&stored.directory))?;
         self.back_up_daily(&stored).await?;

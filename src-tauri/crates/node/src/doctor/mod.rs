@@ -3,6 +3,7 @@
 mod network;
 mod storage;
 
+use roost_client::folders::{Folder, FolderState};
 use roost_client::logseq::MirrorState;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -53,9 +54,26 @@ impl Node {
     pub(crate) async fn examine(&self) -> Result<Vec<Finding>> {
         let mut findings = self.examine_storage().await?;
         findings.extend([self.examine_port().await, self.examine_discovery()]);
+        findings.extend(self.examine_certificate().await);
         findings.extend(self.examine_hubs());
+        findings.extend(self.examine_folders());
         findings.extend(self.notices().await?);
         Ok(findings)
+    }
+
+    fn examine_folders(&self) -> Vec<Finding> {
+        let judge = |folder: &std::sync::Arc<Folder>| {
+            let message = |words: &str| format!("{} {words}", folder.path().display());
+            match folder.status().state {
+                FolderState::Stopped { reason } => Some(problem("folders", message("has stopped syncing"), reason)),
+                FolderState::Waiting { reason } => Some(warning("folders", message("is not syncing for now"), reason)),
+                FolderState::NeedsAttention => {
+                    Some(warning("folders", message("has held deletions or files that cannot sync"), "See its status"))
+                }
+                _ => None,
+            }
+        };
+        self.client().map(|client| client.folders()).unwrap_or_default().iter().filter_map(judge).collect()
     }
 
     /// What is known without looking.

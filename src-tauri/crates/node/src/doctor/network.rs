@@ -25,6 +25,11 @@ impl Node {
         }
     }
 
+    pub(super) async fn examine_certificate(&self) -> Option<Finding> {
+        let error = self.hub.reload_certificate().await.err()?;
+        Some(problem("certificate", error.to_string(), "Put the file back, or change tls-certificate and tls-key"))
+    }
+
     pub(super) fn examine_discovery(&self) -> Finding {
         let nearby = self.client_config.nearby.borrow().len();
         if self.options.no_discovery {

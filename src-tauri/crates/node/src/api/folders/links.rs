@@ -57,7 +57,7 @@ impl Node {
                 folder.name() == wanted || folder.graph().to_string() == wanted
             }
         });
-        only(folders, "linked folder", wanted)
+        only(folders, "linked folder", wanted, "status")
     }
 
     fn folder_view(&self, folder: &Folder) -> Result<FolderView> {
@@ -124,7 +124,7 @@ pub(super) async fn locate(node: &Node, LocatePath { path }: LocatePath) -> Resu
         })
     };
     let place = node.client()?.folders().iter().find_map(place);
-    place.ok_or_else(|| Error::Refused(format!("{} is not in a linked folder. Check the list of them", path.display())))
+    place.ok_or_else(|| Error::Refused(format!("{} is not in a linked folder. See `roost status`", path.display())))
 }
 
 pub(super) async fn sync(node: &Node, SyncFolders { patience_seconds }: SyncFolders) -> Result<Vec<FolderView>> {

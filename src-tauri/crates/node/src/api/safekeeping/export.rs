@@ -25,7 +25,7 @@ pub(super) async fn remove_mirror(node: &Node, RemoveMirror { directory }: Remov
     if client.remove_mirror(&directory).await? || client.remove_mirror(&node.data.outside(&directory)?).await? {
         return Ok(());
     }
-    Err(Error::Refused(format!("{} is not a mirror. Check the list of them", directory.display())))
+    Err(Error::Refused(format!("{} is not a mirror. See `roost mirror list`", directory.display())))
 }
 
 pub(super) async fn mirrors(node: &Node, _: ListMirrors) -> Result<Vec<MirrorView>> {

@@ -71,9 +71,10 @@ impl Node {
         let graph = self.find_graph_preferring(wanted, |graph| graph.kind == GraphKind::Logseq).await?;
         match graph.kind {
             GraphKind::Logseq => Ok(graph),
-            GraphKind::Folder => {
-                Err(Error::Refused(format!("{:?} is a folder already. Link it to a folder to get a copy", graph.name)))
-            }
+            GraphKind::Folder => Err(Error::Refused(format!(
+                "{:?} is a folder, and this is for Logseq graphs. See `roost folder history` and `roost folder link`",
+                graph.name
+            ))),
         }
     }
 

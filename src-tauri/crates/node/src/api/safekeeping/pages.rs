@@ -86,7 +86,7 @@ pub(super) fn text_of(reading: &Reading<'_>, page: &str) -> logseq::Result<Optio
 }
 
 pub(super) fn no_such_page(page: &str) -> Error {
-    Error::Refused(format!("there is no page {page:?} at that moment. Check the list of them"))
+    Error::Refused(format!("there is no page {page:?} at that moment. See `roost page list`"))
 }
 
 pub(super) async fn search(

@@ -65,7 +65,7 @@ async fn find(node: &Node, wanted: &str) -> Result<ShareView> {
     let id = wanted.trim().rsplit('#').next().and_then(|fragment| fragment.split('.').next()).unwrap_or_default();
     let mut shares = all(node).await?;
     shares.retain(|share| !id.is_empty() && share.id.to_string().starts_with(id));
-    only(shares, "share link", id)
+    only(shares, "share link", id, "share list")
 }
 
 /// The soonest to end first.

@@ -94,7 +94,7 @@ pub(super) async fn remove_webhook(node: &Node, RemoveWebhook { id }: RemoveWebh
 async fn find(node: &Node, wanted: &str) -> Result<Uuid> {
     let streams = node.hub.streams().await?.into_iter().map(|owned| owned.stream);
     let meant = streams.filter(|stream| Uuid::try_parse(wanted).map_or(stream.name == wanted, |id| stream.id == id));
-    only(meant.map(|stream| stream.id).collect(), "stream", wanted)
+    only(meant.map(|stream| stream.id).collect(), "stream", wanted, "stream list")
 }
 
 fn if_missing(cure: &'static str) -> impl FnOnce(roost_hub::Error) -> Error {
