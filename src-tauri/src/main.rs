@@ -165,7 +165,8 @@ fn attend_to(app: &AppHandle, node: &Arc<Node>, is_default_node: bool) {
     });
     // macOS hands links over as events. The others start the program with one, and then on the default directory.
     app.deep_link().on_open_url(move |event| window::show(&linked, event.urls().first().map(ToString::to_string)));
-    if is_default_node && !cfg!(target_os = "macos") {
+    // An installer has registered it already.
+    if is_default_node && tauri::utils::platform::bundle_type().is_none() && !cfg!(target_os = "macos") {
         let app = app.clone();
         async_runtime::spawn_blocking(move || {
             if let Err(error) = app.deep_link().register_all() {

@@ -27,8 +27,10 @@ pub fn create(app: &AppHandle) {
         tray.build(app)
     };
     // On Linux, the tray crate panics where the indicator library is not installed.
-    if !matches!(catch_unwind(AssertUnwindSafe(build)), Ok(Ok(_))) {
-        tracing::info!("there is no tray on this desktop");
+    match catch_unwind(AssertUnwindSafe(build)) {
+        Ok(Ok(_)) => {}
+        Ok(Err(error)) => tracing::warn!("cannot make the tray icon: {error}"),
+        Err(_) => tracing::info!("there is no tray icon without libayatana-appindicator"),
     }
 }
 

@@ -21,7 +21,9 @@ pub enum Error {
     /// As the connection last worded it.
     #[error("{0}")]
     Offline(String),
-    #[error("what answers at {0} is not the hub: its certificate is another")]
+    #[error(
+        "what answers at {0} is not the hub: its certificate is another. If Roost was set up anew there, restore its backup or join it again"
+    )]
     WrongCertificate(String),
     #[error(
         "the hub no longer knows this device: it was revoked, or the hub was restored to before it joined. Join again with a new invitation"

@@ -10,6 +10,8 @@ use crate::{Content, Disk, RelPath, Result, changed_meanwhile, merge};
 
 /// More files at once are a copy or a first upload, which says nothing of where someone is.
 const SAVED_BY_HAND: usize = 8;
+/// Nor does a file that was saved longer ago than this, in nanoseconds.
+const LATELY: i64 = 3_600_000_000_000;
 const MAX_ENTRY_FILES: usize = 1000;
 const FULL_ENTRY_BYTES: usize = 384 << 10;
 const MAX_LISTED_CONFLICTS: usize = 100;
@@ -70,7 +72,9 @@ impl<D: Disk> Engine<D> {
         let notes =
             draft.records.iter().filter(|(_, record)| record.about.content.is_some_and(|content| content.is_inline));
         let last_edited = notes
-            .filter(|_| draft.records.len() <= SAVED_BY_HAND)
+            .filter(|(_, record)| {
+                draft.records.len() <= SAVED_BY_HAND && record.about.modified > self.disk.now() - LATELY
+            })
             .max_by_key(|(_, record)| record.about.modified)
             .map(|(file, _)| *file);
         for (file, agreed) in self.deletions.due.iter().filter_map(|&file| Some((file, self.trees.agreed(file)?))) {
