@@ -110,7 +110,7 @@ async fn an_encrypted_logseq_graph_is_read_with_a_members_password_and_a_login_i
     window.visit("Open", "sealed-wrong", "The password is wrong").await;
     window.fill("Password", keys::PASSWORD).await;
     window.visit("Open", "logseq-pages", "leave on Friday").await;
-    window.visit("History of this note", "logseq-page-history", "ada@example.org").await;
+    window.visit("History of this note", "logseq-page-history", "leave on Monday").await;
 
     let login = format!(
         "/oauth2/authorize?response_type=code&code_challenge_method=S256&code_challenge={}&redirect_uri=http://localhost:1/",

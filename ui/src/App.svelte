@@ -76,7 +76,7 @@
       {/if}
     </main>
   {:else}
-    <main class="starting"><h1 class="unseen">Roost</h1><Loaded from={overview}><p></p></Loaded></main>
+    <main class="starting"><h1 class="unseen">Roost</h1><Loaded from={overview} retry={host.desktop?.restart}><p></p></Loaded></main>
   {/if}
 </div>
 

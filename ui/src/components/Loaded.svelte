@@ -9,16 +9,18 @@
     /** What to say of an empty list. */
     empty?: string;
     isEmpty?: (value: T) => boolean;
+    /** In place of asking again. */
+    retry?: () => unknown;
     children: Snippet<[T]>;
   }
 
-  let { from, empty, isEmpty = (value) => Array.isArray(value) && value.length === 0, children }: Props = $props();
+  let { from, empty, isEmpty = (value) => Array.isArray(value) && value.length === 0, retry, children }: Props = $props();
 </script>
 
 {#if from.error !== undefined}
   <Notice tone="bad">
     {from.error}
-    {#snippet actions()}<button class="button" type="button" onclick={from.refresh}>Try again</button>{/snippet}
+    {#snippet actions()}<button class="button" type="button" onclick={() => (retry ?? from.refresh)()}>Try again</button>{/snippet}
   </Notice>
 {:else if from.value === undefined}
   <p class="loading quiet" role="status">Loading…</p>

@@ -21,7 +21,9 @@
   const history = live(() => call("GetHistory", { graph, page, limit, credentials }), newsOf(() => graph));
   const entry = $derived(picked ?? history.value?.[0]);
   const changes = live(() => {
-    const { t = 0, pages = [] } = entry ?? {};
+    // No answer yet: an empty one would say that nothing changed.
+    if (!entry) return new Promise<never>(() => {});
+    const { t, pages } = entry;
     const compare = async (name: string, page: string) => ({ name, page, lines: await call("DiffPage", { graph, page, from: { t: t - 1 }, to: { t }, credentials }) });
     return Promise.all(pages.slice(0, PAGES_COMPARED).map((page) => compare(page.name, page["page-id"])));
   }, never);
