@@ -16,8 +16,9 @@ mod sharing;
 
 use roost_testing::Roost;
 
+/// `ROOST_PROGRAM` names another build to test.
 fn stopped() -> Roost {
-    Roost::stopped(env!("CARGO_BIN_EXE_roost"))
+    Roost::stopped(std::env::var("ROOST_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_roost").into()))
 }
 
 /// With one of the ready-made key pairs, so that no test but the one about it waits for RSA.

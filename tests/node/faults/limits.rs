@@ -1,4 +1,4 @@
-//! Each limit of docs/limits.md just past its edge, on a node that cannot have much memory.
+//! The limits on what a hub is sent, each just past its edge, on a node that cannot have much memory.
 
 use std::io::Write;
 

@@ -4,9 +4,9 @@ mod notices;
 mod package;
 mod system;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use xshell::{Shell, cmd};
 
 use system::Purpose;
@@ -23,7 +23,7 @@ const USAGE: &str = "usage: cargo xtask TASK
 
 fn main() -> Result<()> {
     let shell = Shell::new()?;
-    shell.change_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../.."));
+    shell.change_dir(Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(3).context("xtask has moved")?);
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.split_first().map(|(task, flags)| (task.as_str(), flags)) {
         Some(("run", flags)) => {

@@ -56,7 +56,7 @@ fn packages(shell: &Shell) -> Result<Vec<Library>> {
     install_ui_tools(shell)?;
     // Svelte is a compiler, but its runtime is in the pages.
     let found: Value =
-        serde_json::from_str(&cmd!(shell, "{NPM} --prefix ui query '.prod:not(:root), #svelte'").read()?)?;
+        serde_json::from_str(&cmd!(shell, "{NPM} --prefix ui query '.prod:not(#roost-ui), #svelte'").read()?)?;
     let libraries = found.as_array().context("npm listed no packages")?.iter().map(|package| Library {
         name: format!("{} v{}", text(&package["name"]), text(&package["version"])),
         licence: text(&package["license"]),
