@@ -49,6 +49,7 @@ pub fn transaction_seeds() -> Vec<Vec<u8>> {
         r#"[{:db/ident :user/one :db/unique :db.unique/identity} {:user/one 1 :block/_parent [@a] :block/uuid #d}]"#,
         r#"[[:db/cas @a :block/title "first" "then"] [:db/add @a :block/parent @b] [:db/retract @b :block/refs @a]]"#,
         r#"[{:db/ident :logseq.kv/db-type :kv/value "db"} [:db/add :user.property/see :db/cardinality :db.cardinality/one]]"#,
+        r#"[{:db/ident :user/a :user/key 1} {:db/ident :user/key :db/unique :db.unique/identity} {:db/ident :user/b :user/key 1}]"#,
         GRAPH,
     ];
     operations.map(|text| transit::write(&edn(text)).into()).into()

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
-use super::{Engine, Fault, Job};
+use super::{Engine, Fault};
 use crate::plan::Step;
-use crate::trees::{Agreed, Local, Scanned, Version};
-use crate::{Content, Disk, Expected, Node, RelPath, Result, Source, changed_meanwhile, ignores, merge};
+use crate::trees::{Agreed, Local, Version};
+use crate::{Disk, Node, RelPath, Result, changed_meanwhile, ignores};
 
 /// A file takes a few steps at most. This only keeps a mistake from becoming a hang.
 const MAX_ROUNDS: usize = 50;
@@ -187,7 +187,7 @@ impl<D: Disk> Engine<D> {
     }
 
     /// To `NAME.conflict-DEVICE-DATE.EXT`. Returns that name as the log is to have it.
-    fn move_aside(&mut self, agreed: &Agreed) -> Result<RelPath, Fault> {
+    pub(super) fn move_aside(&mut self, agreed: &Agreed) -> Result<RelPath, Fault> {
         let is_plain = |character: char| character.is_alphanumeric() || character == '-';
         let device: String =
             self.settings.device_name.chars().map(|c| if is_plain(c) { c } else { '-' }).take(24).collect();
@@ -203,120 +203,5 @@ impl<D: Disk> Engine<D> {
         };
         let (at, name) = places.find(is_free).unwrap_or_default();
         self.rename(&agreed.at, &at).map(|_| name)
-    }
-
-    fn download(&mut self, version: &Arc<Version>, at: &RelPath, replacing: Option<Expected>) -> Result<(), Fault> {
-        let content = version.about.content.ok_or_else(changed_meanwhile)?;
-        let (modified, bytes) = (replacing.is_none().then_some(version.about.modified), self.inline_bytes(version)?);
-        if bytes.is_none() && !self.jobs.downloads.contains(&content.hash) {
-            if !self.jobs.has_room_to_download() {
-                self.queued.insert(version.file);
-                return Ok(());
-            }
-            let manifest = self.manifest(version)?;
-            self.jobs.offer(Job::Download { file: version.file, path: at.clone(), content, manifest });
-            self.waiting.insert(version.file);
-            return Ok(());
-        }
-        let source = bytes.as_deref().map_or(Source::Downloaded(content), Source::Bytes);
-        let written = self.write(at, source, content, replacing, modified);
-        // A download that could not be put in place is still there for the next try.
-        if written.as_ref().err().is_none_or(|error| error.kind() == io::ErrorKind::NotFound) {
-            self.jobs.downloads.remove(&content.hash);
-        }
-        self.rebase(version, written?);
-        Ok(())
-    }
-
-    /// A copy that is an earlier version is simply behind. Any other has no base, and all of it is kept.
-    fn adopt(&mut self, newest: &Version, at: RelPath) -> Result<(), Fault> {
-        let base = self.version_with(newest.file, self.expected(&at)?.content)?;
-        self.trees.agreed_at(&at).into_iter().for_each(|other| self.trees.set_agreed(other, None));
-        self.trees
-            .set_agreed(newest.file, Some(Agreed { base, at, name: newest.about.path.clone(), ..Agreed::default() }));
-        Ok(())
-    }
-
-    /// The newest in the log that holds this.
-    fn version_with(&self, file: Uuid, content: Content) -> Result<Option<Arc<Version>>> {
-        let mut versions = self.store.versions_of(file)?.into_iter().filter(|logged| !logged.is_lost);
-        Ok(versions.rfind(|logged| logged.version.about.content == Some(content)).map(|logged| logged.version))
-    }
-
-    fn rebase(&mut self, version: &Arc<Version>, at: RelPath) {
-        let mut agreed = self
-            .trees
-            .agreed(version.file)
-            .cloned()
-            .unwrap_or(Agreed { name: version.about.path.clone(), ..Agreed::default() });
-        agreed.is_renamed &= agreed.name != version.about.path;
-        if self.trees.scanned(&at).map(|scanned| scanned.file.content) == version.about.content {
-            agreed.lost.clear();
-        }
-        self.trees.set_agreed(version.file, Some(Agreed { base: Some(version.clone()), at, ..agreed }));
-    }
-
-    fn merge(&mut self, newest: &Arc<Version>, agreed: Agreed) -> Result<(), Fault> {
-        let old = self.expected(&agreed.at)?;
-        // Roost wrote this itself, and a crash took the record of that.
-        let since = agreed.base.as_ref().map_or(0, |base| base.number);
-        let may_be_ours = |version: &Arc<Version>| since < version.number && version.number <= self.inherited;
-        if let Some(written) = self.version_with(newest.file, old.content)?.filter(may_be_ours) {
-            self.rebase(&written, agreed.at);
-            return Ok(());
-        }
-        let base = agreed.base.as_ref().map(|base| self.inline_bytes(base)).transpose()?.flatten().unwrap_or_default();
-        let merged = match self.inline_bytes(newest)?.filter(|_| old.content.is_inline) {
-            Some(theirs) => merge::merge(&agreed.name, &base, &theirs, &self.read_as_scanned(&agreed.at, old.content)?),
-            None => None,
-        };
-        let Some(merged) = merged else {
-            self.move_aside(&agreed)?;
-            self.trees.set_agreed(newest.file, None);
-            return Ok(());
-        };
-        let content = Content::of(&merged.bytes);
-        if content != old.content {
-            self.write(&agreed.at, Source::Bytes(&merged.bytes), content, Some(old), None)?;
-        }
-        if !merged.conflicts.is_empty() {
-            let listed =
-                [agreed.conflicts.unwrap_or_default(), newest.about.conflicts.clone(), merged.conflicts].concat();
-            self.trees.update_agreed(newest.file, |agreed| agreed.conflicts = Some(listed));
-        }
-        self.rebase(newest, agreed.at);
-        Ok(())
-    }
-
-    /// Returns how the disk spells `at`.
-    pub(super) fn write(
-        &mut self,
-        at: &RelPath,
-        source: Source<'_>,
-        content: Content,
-        replacing: Option<Expected>,
-        modified: Option<i64>,
-    ) -> io::Result<RelPath> {
-        self.disk.write(at, source, replacing, modified)?;
-        // An editor may have saved over it already. It is then recorded as written, and read again.
-        let (spelled, stat) = match self.disk.locate(at) {
-            Ok(Some((spelled, Node::File(stat)))) => (spelled, stat),
-            _ => (at.clone(), crate::Stat::default()),
-        };
-        let is_racy = content.is_inline || stat.size != content.size;
-        self.trees.set_local(&spelled, Some(Local::Known(Scanned { file: Expected { stat, content }, is_racy })));
-        self.races.remove(at);
-        self.hints.extend((stat.size != content.size || spelled == ignores::FILE_NAME.into()).then(|| spelled.clone()));
-        Ok(spelled)
-    }
-
-    pub(super) fn expected(&self, at: &RelPath) -> Result<Expected, Fault> {
-        Ok(self.trees.scanned(at).ok_or_else(changed_meanwhile)?.file)
-    }
-
-    pub(super) fn read_as_scanned(&self, at: &RelPath, content: Content) -> io::Result<Vec<u8>> {
-        self.disk
-            .read(at)
-            .and_then(|bytes| if Content::of(&bytes) == content { Ok(bytes) } else { Err(changed_meanwhile()) })
     }
 }

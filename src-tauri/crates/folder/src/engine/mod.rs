@@ -3,7 +3,9 @@
 
 mod apply;
 mod bodies;
+mod contents;
 mod deletions;
+mod guards;
 mod history;
 mod jobs;
 mod receive;

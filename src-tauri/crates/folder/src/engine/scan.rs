@@ -4,10 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{Engine, SETTLING, Tick};
 use crate::content::MAX_READ_AT_ONCE;
-use crate::disk::RELINK;
-use crate::ignores::{self, Ignores};
 use crate::trees::{Local, Scanned};
-use crate::{Content, Disk, Error, Expected, Node, RelPath, Result, Stat};
+use crate::{Content, Disk, Expected, Node, RelPath, Result, Stat};
 
 /// How coarse file times can be, in nanoseconds: FAT's without a change time, a kernel's tick with one.
 const COARSE_TIMES: i64 = 2_500_000_000;
@@ -67,52 +65,6 @@ impl<D: Disk> Engine<D> {
             self.just_vanished.clear();
         }
         (self.has_scanned, self.is_thorough) = (true, false);
-        Ok(())
-    }
-
-    fn check_presence(&mut self) -> Result<()> {
-        let mut presence = self.disk.check();
-        if presence.is_ok() && self.disk.stamp() < self.state.stamp {
-            presence =
-                Err(format!("an older copy has been put in this folder's place, and would undo newer edits. {RELINK}"));
-        }
-        presence.map_err(Error::Absent).inspect_err(|_| self.should_scan_all = true)
-    }
-
-    fn reload_ignores(&mut self) -> Result<()> {
-        let path = RelPath::from(ignores::FILE_NAME);
-        if !self.should_scan_all && !self.hints.contains(&path) {
-            return Ok(());
-        }
-        let text = self.disk.locate(&path).and_then(|found| match found {
-            Some((_, Node::File(_))) => self.disk.read(&path),
-            Some((_, Node::Other)) => Err(std::io::Error::other("it is a link. Put a copy in its place")),
-            Some((_, Node::Directory)) | None => Ok(Vec::new()),
-        });
-        // Whoever mends it may well remove it first.
-        let text = match text {
-            Ok(text) if text.is_empty() && self.state.awaits_ignores => {
-                Err("it is now gone or empty. Put its rules back, or a line with # to have none".into())
-            }
-            read => read.map_err(|error| error.to_string()),
-        };
-        if std::mem::replace(&mut self.state.awaits_ignores, text.is_err()) != text.is_err() {
-            self.commit()?;
-        }
-        let text = text.map_err(Error::IgnoresUnreadable)?;
-        // An editor that is saving it takes it away for a moment, and what it hides must not leave meanwhile.
-        let is_suspect = text.is_empty()
-            && (self.now < self.settled_at || self.trees.scanned(&path).is_some_and(|seen| seen.file.content.size > 0));
-        if text == self.ignore_file {
-            return Ok(());
-        } else if is_suspect && self.has_scanned {
-            self.note_emptied(path);
-            return Ok(());
-        }
-        self.ignores = Ignores::new(&text, self.trees.rules.ignores_case)?;
-        (self.ignore_file, self.should_scan_all) = (text, true);
-        let files: Vec<_> = self.trees.all_remote().map(|version| version.file).collect();
-        self.trees.changed_files.extend(files);
         Ok(())
     }
 
@@ -260,7 +212,7 @@ impl<D: Disk> Engine<D> {
         self.trees.set_local(path, Some(local));
     }
 
-    fn note_emptied(&mut self, path: RelPath) {
+    pub(super) fn note_emptied(&mut self, path: RelPath) {
         if self.just_emptied.insert(path) {
             self.settled_at = self.now + SETTLING;
         }

@@ -49,10 +49,16 @@ struct Context<'a> {
 pub(super) fn entry(draft: &mut Draft<'_>, changes: &[Change]) -> Result<String, Error> {
     let schema = draft.schema().clone();
     let is_unique = |(attribute, _): &&Datom| schema.get(attribute.as_str()).unique.is_some();
+    let mut taken = BTreeSet::new();
+    let mut gained = changes.iter().flat_map(|change| change.after.without(&change.before).filter(is_unique));
+    // One got it before the attribute became unique. A replica would take the two for one entity.
+    if let Some((attribute, _)) = gained.find(|datom| !taken.insert(*datom)) {
+        return Err(Rejection::Conflict(attribute.clone()).into());
+    }
     let context = Context {
         old_schema: draft.store.schema(),
         schema: &schema,
-        taken: changes.iter().flat_map(|change| change.after.without(&change.before).filter(is_unique)).collect(),
+        taken,
         freed: changes.iter().flat_map(|change| change.before.without(&change.after).filter(is_unique)).collect(),
         verbs: ["db/add", "db/retract", "db/retractEntity"].map(Keyword::from),
     };

@@ -223,3 +223,9 @@ fn the_checksum_is_logseqs() {
     pair.apply("{:db/ident :logseq.kv/graph-rtc-e2ee? :kv/value true}", "").unwrap();
     assert_eq!(pair.origin.checksum().to_string(), "01a237ae9a9f366a");
 }
+
+#[test]
+fn an_attribute_cannot_become_unique_over_two_new_equal_values() {
+    let values = "{:db/ident :user/a :user/key 1} {:db/ident :user/b :user/key 1}";
+    check_refused(&format!("{values} {{:db/ident :user/key :db/unique :db.unique/identity}}"), "the same :user/key");
+}

@@ -79,7 +79,7 @@ pub(super) async fn read(node: &Node, ReadStream { stream, mut after, last, wait
     };
     let patience = if wait { PATIENCE } else { Duration::ZERO };
     let messages = node.hub.follow_stream(OPERATOR, stream, &mut after, last, patience).await;
-    let missing = if_missing("this node's hub has no such stream, or no longer. Check the list of them");
+    let missing = if_missing("this node's hub has no such stream, or no longer. See `roost stream list`");
     Ok(Messages { stream, messages: messages.map_err(missing)?, after })
 }
 
@@ -88,7 +88,7 @@ pub(super) async fn webhooks(node: &Node, _: ListWebhooks) -> Result<Vec<Webhook
 }
 
 pub(super) async fn remove_webhook(node: &Node, RemoveWebhook { id }: RemoveWebhook) -> Result<()> {
-    node.hub.remove_webhook(id).await.map_err(if_missing("there is no such webhook. Check the list of them"))
+    node.hub.remove_webhook(id).await.map_err(if_missing("there is no such webhook. See `roost webhook list`"))
 }
 
 async fn find(node: &Node, wanted: &str) -> Result<Uuid> {

@@ -1,20 +1,19 @@
 //! The task behind one folder.
 
+mod online;
+mod opening;
+
 use std::convert::Infallible;
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use roost_disk::blocking;
-use roost_folder::{Engine, Finished, Job, Keys, Outgoing, RealDisk, Settings, Store, Summary};
-use roost_protocol::Role;
-use roost_protocol::peer::GraphState;
+use roost_folder::{Engine, Finished, Job, Outgoing, RealDisk};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
 use tokio_util::sync::CancellationToken;
 
-use super::log_socket::{LogSocket, Verdict};
 use super::transfers::Worker;
 use super::watcher::Watcher;
 use super::{Folder, FolderState, Status};
@@ -25,8 +24,6 @@ use crate::{Client, Connection, Error, Hub, Result};
 pub(super) const DAMAGED: &str = "damaged";
 const RETRY: Duration = Duration::from_secs(2);
 const RETRY_WHEN_STOPPED: Duration = Duration::from_secs(60);
-/// An unplugged drive gives no event, so its marker is looked at this often.
-const HEARTBEAT: Duration = Duration::from_secs(20);
 /// Events are only hints, and some disks give none for changes made elsewhere.
 const SCAN_ALL: Duration = Duration::from_secs(1800);
 const SCAN_ALL_WHEN_UNWATCHED: Duration = Duration::from_secs(10);
@@ -134,144 +131,6 @@ impl Driver {
         let session = hub.present_session()?;
         let online = session.ended.run_until_cancelled(self.stay_in_step(hub, &session)).await;
         online.unwrap_or(Err(Error::Unreachable("the connection was cut".into())))
-    }
-
-    async fn stay_in_step(&mut self, hub: &Hub, session: &Session) -> Result<Infallible> {
-        let mut states = hub.watch_state();
-        let mut known = self.configure(hub).await?;
-        let mut log = LogSocket::open(&session.remote, known.id).await?;
-        self.folder.work(Engine::reconnect).await?;
-        let mut checked = None;
-        loop {
-            let check = self.folder.checks_wanted.load(Ordering::SeqCst);
-            if checked.replace(check) != Some(check) {
-                log.refresh_head().await?;
-            }
-            self.catch_up(hub, &mut log).await?;
-            let outgoing = self.turn(Some((session, check))).await?;
-            let Summary { pending, failed, held_deletions, .. } = self.status.summary;
-            self.publish(match (pending + usize::from(outgoing.is_some()), failed + held_deletions) {
-                (0, 0) => FolderState::InStep,
-                (0, _) => FolderState::NeedsAttention,
-                _ => FolderState::Syncing,
-            });
-            if let Some(outgoing) = outgoing {
-                match log.submit(outgoing).await? {
-                    Verdict::Accepted => {
-                        let note = |engine: &mut Engine<RealDisk>| {
-                            engine.accepted();
-                            Ok(())
-                        };
-                        self.folder.work(note).await?;
-                    }
-                    Verdict::Stale => {}
-                    Verdict::Refused(why) => {
-                        let before = std::mem::replace(&mut known, self.configure(hub).await?);
-                        if (before.key_revision, before.role) == (known.key_revision, known.role) {
-                            return Err(Error::ChangesRefused(why));
-                        }
-                    }
-                }
-                continue;
-            }
-            tokio::select! {
-                news = log.news() => news?,
-                () = self.local_news(Instant::now() + HEARTBEAT) => {}
-                Ok(()) = states.changed() => {
-                    let listed = hub.last_state().and_then(|state| state.graphs.iter().find(|graph| graph.id == known.id).cloned());
-                    if listed.as_ref() != Some(&known) {
-                        known = self.configure(hub).await?;
-                    }
-                }
-            }
-        }
-    }
-
-    async fn catch_up(&mut self, hub: &Hub, log: &mut LogSocket) -> Result<()> {
-        let head = log.head;
-        let mut wanted = self.folder.work(move |engine| Ok(engine.wants(head))).await?;
-        while let Some(since) = wanted {
-            let page = log.pull(since).await?;
-            if page.iter().any(|entry| entry.epoch > self.epoch) {
-                self.configure(hub).await?;
-            }
-            let head = log.head;
-            wanted = self.folder.work(move |engine| engine.receive(&page).map(|()| engine.wants(head))).await?;
-            if wanted.is_some() {
-                self.publish(FolderState::Syncing);
-            }
-        }
-        Ok(())
-    }
-
-    /// Brings the engine's keys and role up to date.
-    async fn configure(&mut self, hub: &Hub) -> Result<GraphState> {
-        let gone = "you are no longer a member of this graph, or it was deleted. Your files stay; unlink the folder to stop trying";
-        let graph = hub
-            .state()
-            .await?
-            .graphs
-            .iter()
-            .find(|graph| graph.id == self.folder.graph())
-            .cloned()
-            .ok_or(Error::Unfit(gone.into()))?;
-        let settings =
-            self.settings(self.client.tend_keyring(hub, graph.id).await?.keys()?, graph.role != Role::Viewer);
-        if std::mem::replace(&mut self.epoch, settings.keys.epoch()) != self.epoch {
-            self.cancel_jobs();
-        }
-        self.folder.linked.lock().graph_name.clone_from(&graph.name);
-        let configure = |engine: &mut Engine<RealDisk>| {
-            engine.configure(settings);
-            Ok(graph)
-        };
-        self.folder.work(configure).await
-    }
-
-    fn settings(&self, by_epoch: Vec<roost_crypto::Key>, can_write: bool) -> Settings {
-        Settings {
-            keys: Keys { graph: self.folder.graph(), by_epoch },
-            device_name: self.client.config.device_name.clone(),
-            can_write,
-        }
-    }
-
-    async fn open(&mut self, hub: Option<&Hub>) -> Result<()> {
-        let mut slot = self.folder.engine.clone().lock_owned().await;
-        if slot.is_some() {
-            return Ok(());
-        }
-        let keys = hub.map(|hub| self.client.keyring(hub, self.folder.graph())?.keys()).transpose()?;
-        let settings = self.settings(keys.unwrap_or_default(), true);
-        let linked = self.folder.linked.lock().clone();
-        let (path, key) =
-            (self.client.store_path(linked.id), self.client.vault.derive("roost 2026-12 folder", linked.id.as_bytes()));
-        self.is_watching = false;
-        blocking(move || {
-            let disk = RealDisk::open(&linked.path, linked.id).map_err(roost_folder::Error::Absent)?;
-            path.parent().map_or(Ok(()), roost_disk::create_private_dir)?;
-            *slot = Some(Engine::open(disk, Store::open(&path, &key)?, settings)?);
-            Ok(())
-        })
-        .await
-    }
-
-    async fn close(&mut self) {
-        self.cancel_jobs();
-        self.jobs.detach_all();
-        (self.finished, self.wake_at) = (Vec::new(), None);
-        let mut slot = self.folder.engine.clone().lock_owned().await;
-        blocking(move || *slot = None).await;
-    }
-
-    /// The folder is then merged in as a newly linked one is. No word is lost, but deletions and renames not yet sent are.
-    async fn set_store_aside(&self) {
-        let store = self.client.store_path(self.folder.linked.lock().id);
-        let set_aside =
-            move || std::fs::rename(&store, store.with_extension(DAMAGED)).and(roost_disk::remove_database(&store));
-        if let Err(error) = blocking(set_aside).await {
-            tracing::warn!("cannot replace the damaged records of graph {}: {error}", self.folder.graph());
-        }
     }
 
     fn cancel_jobs(&mut self) {
