@@ -76,6 +76,10 @@ impl Schema {
         self.current.get(attribute).unwrap_or(&SCALAR)
     }
 
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.current, &other.current)
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&Keyword, &Attribute)> {
         self.current.iter()
     }

@@ -121,7 +121,21 @@ pub fn apply(store: &dyn Store, operations: Vec<Value>, intent: Intent) -> Resul
     if intent != Intent::Migrate && store.setting(attr::DB_TYPE)? == Some("db".into()) {
         validate::changed_entities(&mut draft)?;
     }
-    conclude(draft)
+    let effect = conclude(draft)?;
+    if let Some(effect) = effect.as_ref().filter(|effect| !effect.schema.is_clone_of(store.schema())) {
+        refuse_unless_it_replays(store, &effect.log_entry)?;
+    }
+    Ok(effect)
+}
+
+/// A change of schema can alter what the entry's own operations mean, and one that fails would stop every replica.
+fn refuse_unless_it_replays(store: &dyn Store, log_entry: &str) -> Result<(), Error> {
+    // An entry that is too large for this reader is not for Logseq's.
+    let Ok(operations) = read(log_entry) else { return Ok(()) };
+    match run::run(store, &op::parse_all(operations)?) {
+        Err(Error::Rejected(_)) => Err(Rejection::Malformed("its values do not fit its change of schema").into()),
+        outcome => outcome.map(drop),
+    }
 }
 
 /// Applies an entry of a hub's log, which is an effect already and so is neither cleaned up nor judged.

@@ -229,3 +229,11 @@ fn an_attribute_cannot_become_unique_over_two_new_equal_values() {
     let values = "{:db/ident :user/a :user/key 1} {:db/ident :user/b :user/key 1}";
     check_refused(&format!("{values} {{:db/ident :user/key :db/unique :db.unique/identity}}"), "the same :user/key");
 }
+
+#[test]
+fn a_change_of_schema_whose_entry_no_replica_could_apply_is_refused() {
+    let mut pair = outline();
+    pair.apply("{:db/ident :user/link :db/valueType :db.type/ref}", "save-block").unwrap();
+    let rename = r#"[:db/add :user/link :db/ident :user/renamed] {:db/ident :user/other :user/link "words"}"#;
+    assert!(pair.apply(rename, "save-block").unwrap_err().contains("change of schema"));
+}
