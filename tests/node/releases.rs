@@ -108,7 +108,7 @@ async fn assert_whole(roost: &Roost, known: &Value) {
 }
 
 #[tokio::test]
-async fn the_first_releases_data_directory_and_its_backup_open_whole() {
+async fn a_data_directory_and_a_backup_in_the_first_formats_open_whole() {
     for is_from_backup in [false, true] {
         let mut roost = node_of("1");
         tar(&roost, "-xzf", &fixture("1"), &["--no-same-owner"]);

@@ -3,19 +3,21 @@
 //! Names and contents are sealed, so the data directory and its backups hold no word of the notes. A transaction is
 //! always open, and [`Store::commit`] ends it, so a crash takes the file back to a moment when it was true.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use roost_crypto::Key;
 use roost_disk::Format;
 use rusqlite::{Connection, OptionalExtension, Params};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use crate::merge::Conflict;
 use crate::record::{About, Body, LogEntry, Mark, Record};
 use crate::trees::{Agreed, Scanned, Version};
-use crate::{Error, Hash, RelPath, Result};
+use crate::{Content, Error, Hash, RelPath, Result};
 
 pub struct Store {
     db: Connection,
@@ -41,8 +43,17 @@ pub(crate) struct State {
     pub stamp: i64,
 }
 
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PendingMerge {
+    /// The number of the version that is merged in.
+    pub version: i64,
+    pub result: Content,
+    pub conflicts: Vec<Conflict>,
+}
+
 impl Store {
-    pub const FORMAT: Format = Format { magic: *b"RstF", steps: &[include_str!("folder-1.sql")] };
+    pub const FORMAT: Format =
+        Format { magic: *b"RstF", steps: &[include_str!("folder-1.sql"), include_str!("folder-2.sql")] };
 
     pub fn open(path: &Path, key: &Key) -> Result<Self> {
         let db = Self::FORMAT.create(path)?;
@@ -171,6 +182,19 @@ impl Store {
                 self.run("REPLACE INTO local (path_hash, sealed) VALUES (?, ?)", (name, self.seal(&(path, scanned))?))
             }
             None => self.run("DELETE FROM local WHERE path_hash = ?", [name]),
+        }
+        .map(drop)
+    }
+
+    pub(crate) fn pending_merges(&self) -> Result<HashMap<Uuid, PendingMerge>> {
+        let mut query = self.db.prepare("SELECT file, sealed FROM merges")?;
+        query.query_and_then([], |row| Ok((row.get(0)?, self.unseal(&row.get::<_, Vec<u8>>(1)?)?)))?.collect()
+    }
+
+    pub(crate) fn set_pending_merge(&self, file: Uuid, merge: Option<&PendingMerge>) -> Result<()> {
+        match merge {
+            Some(merge) => self.run("REPLACE INTO merges (file, sealed) VALUES (?, ?)", (file, self.seal(merge)?)),
+            None => self.run("DELETE FROM merges WHERE file = ?", [file]),
         }
         .map(drop)
     }

@@ -92,6 +92,7 @@ impl<D: Disk> Engine<D> {
 
     /// Plans afresh, since the steps before may have changed what is right for this file.
     fn advance(&mut self, file: Uuid) -> Result<()> {
+        self.recover_merge(file)?;
         let step = self.planner().step(file);
         self.to_send.remove(&file);
         self.queued.remove(&file);

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::{Engine, Fault, Job};
 use crate::trees::{Agreed, Local, Scanned, Version};
-use crate::{Content, Disk, Expected, Node, RelPath, Result, Source, changed_meanwhile, ignores, merge};
+use crate::{Content, Disk, Expected, Node, RelPath, Result, Source, changed_meanwhile, ignores};
 
 impl<D: Disk> Engine<D> {
     pub(super) fn download(
@@ -48,7 +48,7 @@ impl<D: Disk> Engine<D> {
     }
 
     /// The newest in the log that holds this.
-    fn version_with(&self, file: Uuid, content: Content) -> Result<Option<Arc<Version>>> {
+    pub(super) fn version_with(&self, file: Uuid, content: Content) -> Result<Option<Arc<Version>>> {
         let mut versions = self.store.versions_of(file)?.into_iter().filter(|logged| !logged.is_lost);
         Ok(versions.rfind(|logged| logged.version.about.content == Some(content)).map(|logged| logged.version))
     }
@@ -64,38 +64,6 @@ impl<D: Disk> Engine<D> {
             agreed.lost.clear();
         }
         self.trees.set_agreed(version.file, Some(Agreed { base: Some(version.clone()), at, ..agreed }));
-    }
-
-    pub(super) fn merge(&mut self, newest: &Arc<Version>, agreed: Agreed) -> Result<(), Fault> {
-        let old = self.expected(&agreed.at)?;
-        // Roost wrote this itself, and a crash took the record of that.
-        let since = agreed.base.as_ref().map_or(0, |base| base.number);
-        let may_be_ours = |version: &Arc<Version>| since < version.number && version.number <= self.inherited;
-        if let Some(written) = self.version_with(newest.file, old.content)?.filter(may_be_ours) {
-            self.rebase(&written, agreed.at);
-            return Ok(());
-        }
-        let base = agreed.base.as_ref().map(|base| self.inline_bytes(base)).transpose()?.flatten().unwrap_or_default();
-        let merged = match self.inline_bytes(newest)?.filter(|_| old.content.is_inline) {
-            Some(theirs) => merge::merge(&agreed.name, &base, &theirs, &self.read_as_scanned(&agreed.at, old.content)?),
-            None => None,
-        };
-        let Some(merged) = merged else {
-            self.move_aside(&agreed)?;
-            self.trees.set_agreed(newest.file, None);
-            return Ok(());
-        };
-        let content = Content::of(&merged.bytes);
-        if content != old.content {
-            self.write(&agreed.at, Source::Bytes(&merged.bytes), content, Some(old), None)?;
-        }
-        if !merged.conflicts.is_empty() {
-            let listed =
-                [agreed.conflicts.unwrap_or_default(), newest.about.conflicts.clone(), merged.conflicts].concat();
-            self.trees.update_agreed(newest.file, |agreed| agreed.conflicts = Some(listed));
-        }
-        self.rebase(newest, agreed.at);
-        Ok(())
     }
 
     /// Returns how the disk spells `at`.

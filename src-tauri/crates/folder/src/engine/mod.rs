@@ -8,6 +8,7 @@ mod deletions;
 mod guards;
 mod history;
 mod jobs;
+mod merging;
 mod receive;
 mod report;
 mod review;
@@ -29,7 +30,7 @@ use self::deletions::Deletions;
 use crate::ignores::{self, Ignores};
 use crate::plan::{Planner, Step};
 use crate::record::Mark;
-use crate::store::State;
+use crate::store::{PendingMerge, State};
 use crate::trees::Trees;
 use crate::{Disk, Error, Expected, Keys, RelPath, Result, Store};
 
@@ -60,6 +61,7 @@ pub struct Engine<D> {
     state: State,
     /// The number of the last version that an earlier run had, and so may have written without a record.
     inherited: i64,
+    crashed_merges: HashMap<Uuid, PendingMerge>,
     has_unsaved_news: bool,
 
     mark: Mark,
@@ -105,6 +107,7 @@ impl<D: Disk> Engine<D> {
             deletions: Deletions::default(),
             state,
             inherited: store.last_number()?,
+            crashed_merges: store.pending_merges()?,
             has_unsaved_news: false,
             disk,
             store,

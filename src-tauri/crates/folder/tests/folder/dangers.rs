@@ -166,19 +166,6 @@ fn an_entry_whose_answer_was_lost_is_not_merged_with_what_came_after_it() {
 }
 
 #[test]
-fn a_crash_between_writing_a_file_and_noting_it_brings_no_old_wording_back() {
-    let (mut world, a, b) = World::pair(&[("note.md", "first\n")]);
-    a.save("note.md", "second\n");
-    world.sync(0);
-    b.0.borrow_mut().life = Some(2);
-    world.catch_up(1).unwrap();
-    assert!(world.step(1).is_err() && b.text("note.md") == "second\n");
-    world.restart(1);
-    a.save("note.md", "third\n");
-    world.expect(&[("note.md", "third\n")]);
-}
-
-#[test]
 fn a_restart_releases_no_held_deletion() {
     let (mut world, a, b) = many_notes();
     for numbers in [0..9, 9..15] {

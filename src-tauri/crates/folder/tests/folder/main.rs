@@ -1,5 +1,6 @@
 #![cfg(test)]
 
+mod crashes;
 mod dangers;
 mod fake_disk;
 mod history;
