@@ -48,6 +48,8 @@ pub enum Error {
     OtherAccount { has: String, invited: String },
     #[error("there is no such open invitation. It may have been used, or have expired")]
     NoSuchInvitation,
+    #[error("a node cannot leave its own hub")]
+    OwnHub,
     #[error("{0} has no keys yet. They get them by joining, or by signing in with Logseq")]
     NoPublicKey(String),
     #[error("{0} is not a member of this graph")]
@@ -84,9 +86,10 @@ pub enum Error {
     Logseq(Box<crate::logseq::Error>),
     #[error(transparent)]
     Folder(#[from] roost_folder::Error),
-    /// A request that cannot be met as it stands.
-    #[error("{0}")]
-    Unfit(String),
+    #[error(transparent)]
+    Link(#[from] crate::folders::LinkError),
+    #[error(transparent)]
+    Share(#[from] crate::shares::ShareError),
     #[error(transparent)]
     Crypto(roost_crypto::Error),
     #[error("this device's storage failed: {0}")]

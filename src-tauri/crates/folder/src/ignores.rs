@@ -80,7 +80,8 @@ impl Ignores {
                 bad_line.get_or_insert(number);
             }
         }
-        let rules = builder.build().map_err(|_| Error::IgnoresUnreadable("it has too many patterns".into()))?;
+        let rules =
+            builder.build().map_err(|_| Error::IgnoresUnreadable(std::io::Error::other("it has too many patterns")))?;
         Ok(Self { rules, bad_line })
     }
 

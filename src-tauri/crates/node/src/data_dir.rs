@@ -54,14 +54,13 @@ impl DataDir {
 
     /// One spelling of a path that exports or backups may go to.
     pub(crate) fn outside(&self, path: &Path) -> Result<PathBuf> {
-        let problem = match roost_disk::resolve(path).filter(|_| path.is_absolute()) {
-            None => "is not a full path",
-            Some(path) if roost_disk::resolve(&self.0).is_some_and(|data| path.starts_with(data)) => {
-                "is inside Roost's data directory. Choose a place outside it"
+        match roost_disk::resolve(path).filter(|_| path.is_absolute()) {
+            None => Err(Error::RelativePath(path.into())),
+            Some(resolved) if roost_disk::resolve(&self.0).is_some_and(|data| resolved.starts_with(data)) => {
+                Err(Error::InsideData(path.into()))
             }
-            Some(path) => return Ok(path),
-        };
-        Err(Error::Refused(format!("{} {problem}", path.display())))
+            Some(resolved) => Ok(resolved),
+        }
     }
 
     pub(crate) fn lock(&self) -> Result<Lock> {

@@ -24,7 +24,19 @@ pub enum Error {
     #[error("cannot {action}: {source}")]
     Io { action: String, source: io::Error },
     #[error("the running Roost does not understand this request ({0}). If Roost was updated, restart it")]
-    BadCall(String),
+    BadCall(Box<dyn std::error::Error + Send + Sync>),
+    #[error(
+        "the running Roost does not understand this request (it has no call {0}). If Roost was updated, restart it"
+    )]
+    UnknownCall(String),
+    #[error("Roost hit a fault; see its log")]
+    Panicked,
+    #[error("that path is not Unicode. Rename it, or choose another")]
+    PathNotUnicode,
+    #[error("{0} is not a full path")]
+    RelativePath(PathBuf),
+    #[error("{0} is inside Roost's data directory. Choose a place outside it")]
+    InsideData(PathBuf),
     #[error(transparent)]
     Hub(#[from] roost_hub::Error),
     #[error(transparent)]
@@ -33,9 +45,8 @@ pub enum Error {
     Logseq(roost_client::logseq::Error),
     #[error(transparent)]
     Backup(#[from] crate::backup::Error),
-    /// A request that cannot be met as it stands.
-    #[error("{0}")]
-    Refused(String),
+    #[error(transparent)]
+    Refused(#[from] crate::api::Refusal),
     /// As the running node worded it.
     #[error("{}", .0.message)]
     Reported(crate::api::Failure),

@@ -9,7 +9,7 @@ use roost_protocol::peer::{GraphKind, GraphState};
 use uuid::Uuid;
 
 use super::driver::{DAMAGED, Driver};
-use super::{Folder, Linked};
+use super::{Folder, LinkError, Linked};
 use crate::{Client, Error, Hub, Result};
 
 impl Client {
@@ -50,10 +50,7 @@ impl Client {
         keep_out: &Path,
     ) -> Result<Arc<Folder>> {
         if graph.kind != GraphKind::Folder {
-            return Err(Error::Unfit(format!(
-                "{:?} is a Logseq graph. Export or mirror it to get it as files",
-                graph.name
-            )));
+            return Err(LinkError::LogseqGraph(graph.name.clone()).into());
         }
         let resolved = resolve(path.into()).await?;
         if let Some(same) =
@@ -142,15 +139,15 @@ impl Client {
     async fn usable_path(&self, path: &Path, keep_out: &Path) -> Result<PathBuf> {
         let (path, keep_out) = (resolve(path.into()).await?, resolve(keep_out.into()).await?);
         let problem = if let Some(other) = self.folders().iter().find(|folder| folder.overlaps(&path)) {
-            format!("overlaps {}, which is synced already as {:?}", other.path().display(), other.name())
+            LinkError::OverlapsFolder { path, other: other.path(), graph: other.name() }
         } else if keep_out.starts_with(&path) || path.starts_with(&keep_out) {
-            "overlaps Roost's own data directory, whose keys must not leave this device".into()
+            LinkError::OverlapsData(path)
         } else if path.to_str().is_none() {
-            "has a name that is not Unicode. Rename it first".into()
+            LinkError::NotUnicode(path)
         } else {
             return Ok(path);
         };
-        Err(Error::Unfit(format!("{} {problem}", path.display())))
+        Err(problem.into())
     }
 }
 
@@ -158,7 +155,7 @@ async fn resolve(path: PathBuf) -> Result<PathBuf> {
     let is_folder = |path: &PathBuf| path.ancestors().find(|above| above.exists()).is_some_and(Path::is_dir);
     blocking(move || {
         let resolved = roost_disk::resolve(&path).filter(|resolved| path.is_absolute() && is_folder(resolved));
-        resolved.ok_or(Error::Unfit(format!("{} is not a folder", path.display())))
+        resolved.ok_or(LinkError::NotAFolder(path).into())
     })
     .await
 }
@@ -167,5 +164,5 @@ async fn mark(path: &Path, link: Uuid) -> Result<()> {
     let owned = path.to_owned();
     blocking(move || RealDisk::mark(&owned, link))
         .await
-        .map_err(|error| Error::Unfit(format!("cannot write to {}: {error}", path.display())))
+        .map_err(|source| LinkError::Unwritable { path: path.into(), source }.into())
 }

@@ -1,6 +1,7 @@
 //! Linked folders. Each has one task (`driver`) that feeds its engine with the hub's log and the disk's hints.
 
 mod driver;
+mod error;
 mod linking;
 mod log_socket;
 mod transfers;
@@ -19,8 +20,10 @@ use tokio_util::sync::CancellationToken;
 use ts_rs::TS;
 use uuid::Uuid;
 
+pub use error::LinkError;
+
+use crate::Result;
 use crate::vault::Document;
-use crate::{Error, Result};
 
 /// Named by its id.
 #[derive(Clone, Serialize, Deserialize)]
@@ -164,8 +167,10 @@ impl Folder {
         let (mut engine, status) = (self.engine.clone().lock_owned().await, self.status());
         blocking(move || match (engine.as_mut(), status.state) {
             (Some(engine), _) => Ok(work(engine)?),
-            (None, FolderState::Waiting { reason } | FolderState::Stopped { reason }) => Err(Error::Unfit(reason)),
-            (None, _) => Err(Error::Unfit("the folder is not open".into())),
+            (None, FolderState::Waiting { reason } | FolderState::Stopped { reason }) => {
+                Err(LinkError::Halted { reason }.into())
+            }
+            (None, _) => Err(LinkError::NotOpen.into()),
         })
         .await
     }

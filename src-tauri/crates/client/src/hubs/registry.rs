@@ -52,7 +52,7 @@ impl Client {
     /// Gives up this device's place on a hub, telling the hub if it can be reached.
     pub async fn leave(&self, hub: &Hub) -> Result<()> {
         if hub.is_own() {
-            return Err(Error::Unfit("a node cannot leave its own hub".into()));
+            return Err(Error::OwnHub);
         }
         let _ = hub.revoke_device(hub.device()).await;
         self.vault.remove::<Account>(hub.id()).await?;

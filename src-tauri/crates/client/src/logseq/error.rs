@@ -20,9 +20,35 @@ pub enum Error {
     DiskFull(PathBuf),
     #[error("cannot write {path}: {source}")]
     Write { path: PathBuf, source: io::Error },
-    /// A request that cannot be met as it stands.
-    #[error("{0}")]
-    Refused(String),
+
+    #[error("a server's URL must look like https://sync.example.org")]
+    BadUrl,
+    #[error("the server does not accept the token. It may have expired; get a new one")]
+    TokenRefused,
+    #[error("that account has no graph {0:?} on that server")]
+    NoSuchGraph(String),
+    #[error("several graphs there are called {0:?}. Give the id")]
+    SeveralGraphs(String),
+
+    #[error(
+        "the graph is empty, as after a reset, so its files were left as they are. Upload it again, or bring its \
+         contents back from the trash"
+    )]
+    EmptyGraph,
+    #[error(
+        "the key opens none of this graph's pages, so nothing was written. If it was uploaded again under a new key, \
+         remove any mirror and add it again"
+    )]
+    WrongKey,
+    #[error("{0} is gone. Attach its disk, make it again, or remove the mirror")]
+    MirrorGone(PathBuf),
+    #[error("{0} was exported to by a newer Roost. Update Roost")]
+    NewerExport(PathBuf),
+    #[error("{0} holds the export of another graph. Choose another folder")]
+    OtherExport(PathBuf),
+    #[error("{0} has a damaged .roost-export. Delete that file, or choose another folder")]
+    DamagedLedger(PathBuf),
+
     #[error(transparent)]
     Client(#[from] crate::Error),
 }

@@ -66,17 +66,11 @@ impl Export {
         };
         if index.is_blank() && !self.folder.is_empty() {
             // These files may be the last readable copy.
-            let cure = "Upload it again, or bring its contents back from the trash";
-            return Err(Error::Refused(format!(
-                "the graph is empty, as after a reset, so its files were left as they are. {cure}"
-            )));
+            return Err(Error::EmptyGraph);
         }
         let mut titled = index.pages.values().filter(|page| !page.is_journal).peekable();
         if titled.peek().is_some() && titled.all(|page| page.is_title_unreadable) {
-            let cure = "If it was uploaded again under a new key, remove any mirror and add it again";
-            return Err(Error::Refused(format!(
-                "the key opens none of this graph's pages, so nothing was written. {cure}"
-            )));
+            return Err(Error::WrongKey);
         }
         let (is_index_new, troubled) =
             (delta.as_ref().is_none_or(|delta| delta.outdates_index), std::mem::take(&mut self.problems));

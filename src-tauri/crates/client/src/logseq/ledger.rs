@@ -47,11 +47,9 @@ impl Ledger {
         };
         let mut lines = stored.split(|&byte| byte == b'\n');
         let problem = match lines.next().and_then(|line| serde_json::from_slice::<Header>(line).ok()) {
-            Some(header) if header.format > FORMAT => "was exported to by a newer Roost. Update Roost",
-            Some(header) if header.graph != graph.to_string() => {
-                "holds the export of another graph. Choose another folder"
-            }
-            None => "has a damaged .roost-export. Delete that file, or choose another folder",
+            Some(header) if header.format > FORMAT => Error::NewerExport,
+            Some(header) if header.graph != graph.to_string() => Error::OtherExport,
+            None => Error::DamagedLedger,
             Some(_) => {
                 ledger.t = lines.clone().rev().find_map(|line| serde_json::from_slice(line).ok()).unwrap_or(0);
                 // A line that a crash cut short announced a write that never came.
@@ -60,7 +58,7 @@ impl Ledger {
                 return Ok(ledger);
             }
         };
-        Err(Error::Refused(format!("{} {problem}", folder.display())))
+        Err(problem(folder.into()))
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &String> {

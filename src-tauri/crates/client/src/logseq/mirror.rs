@@ -165,8 +165,7 @@ impl Client {
                 let _turn = turn;
                 // Made anew, it might be on the wrong disk, or undo a deletion that was meant.
                 if !directory.is_dir() {
-                    let cure = "Attach its disk, make it again, or remove the mirror";
-                    return Err(Error::Refused(format!("{} is gone. {cure}", directory.display())));
+                    return Err(Error::MirrorGone(directory));
                 }
                 let mut export = export.map_or_else(|| Export::open(opened, &directory), Ok)?;
                 export.update(&|_, _| {}).map(|report| (Some(export), report))

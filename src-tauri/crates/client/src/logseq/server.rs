@@ -45,7 +45,7 @@ impl Server {
             matches!(url.scheme(), "http" | "https") && url.query().is_none() && url.username().is_empty()
         };
         if !url::Url::parse(url).is_ok_and(is_plain_address) {
-            return Err(Error::Refused("a server's URL must look like https://sync.example.org".into()));
+            return Err(Error::BadUrl);
         }
         Ok(Self(Remote::server(url)?.with_token(token.expose())))
     }
@@ -56,8 +56,8 @@ impl Server {
         graphs.retain(|graph| graph.graph_name == wanted || Uuid::try_parse(wanted) == Ok(graph.graph_id));
         match (graphs.pop(), graphs.is_empty()) {
             (Some(graph), true) => Ok(graph),
-            (Some(_), false) => Err(Error::Refused(format!("several graphs there are called {wanted:?}. Give the id"))),
-            (None, _) => Err(Error::Refused(format!("that account has no graph {wanted:?} on that server"))),
+            (Some(_), false) => Err(Error::SeveralGraphs(wanted.into())),
+            (None, _) => Err(Error::NoSuchGraph(wanted.into())),
         }
     }
 
@@ -103,9 +103,7 @@ fn open_snapshot(file: File, t: u64) -> Result<Replica> {
 
 fn explain(error: crate::Error) -> Error {
     match error {
-        crate::Error::Refused { status: 401, .. } => {
-            Error::Refused("the server does not accept the token. It may have expired; get a new one".into())
-        }
+        crate::Error::Refused { status: 401, .. } => Error::TokenRefused,
         crate::Error::Refused { status: 403, .. } => Error::Gone,
         error => error.into(),
     }

@@ -14,6 +14,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::ShareError;
 use crate::remote::Remote;
 use crate::{Error, Result};
 
@@ -112,9 +113,7 @@ impl Episodes {
 
     async fn send(&self, number: u64, body: Vec<u8>) -> Result<()> {
         match self.remote.fetch(self.request(Method::PUT, number).body(body)).await {
-            Err(Error::Refused { status: 507, .. }) => {
-                Err(Error::Unfit("the link has passed 2 GiB, or the hub's disk is full. Share fewer pages".into()))
-            }
+            Err(Error::Refused { status: 507, .. }) => Err(ShareError::NoRoom.into()),
             sent => sent.map(drop),
         }
     }

@@ -10,13 +10,14 @@ use roost_folder::NameRules;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use super::ShareError;
 use super::format::{Address, Entry, Episodes, FIRST_PART, INDEX, Index, is_gone, is_shareable};
+use crate::Result;
 use crate::remote::Remote;
-use crate::{Error, Result};
 
 /// A hub holds no more for one link, but a pack could name an episode many times.
-const MAX_BYTES: u64 = 2 << 30;
-const MAX_FILES: usize = 500_000;
+pub(super) const MAX_BYTES: u64 = 2 << 30;
+pub(super) const MAX_FILES: usize = 500_000;
 const MAX_DEPTH: usize = 100;
 const MAX_TRIES: usize = 5;
 
@@ -32,13 +33,9 @@ pub struct Imported {
 
 /// The folder must be new or empty. It gets the whole copy or nothing.
 pub async fn import(link: &str, directory: PathBuf) -> Result<Imported> {
-    let not_a_link =
-        "that is not a share link, which looks like http://HOST:PORT/share#ID.KEY. Copy all of it, in quotes";
-    let Address { hub_url, id, key } = Address::parse(link).ok_or_else(|| Error::Unfit(not_a_link.into()))?;
+    let Address { hub_url, id, key } = Address::parse(link).ok_or(ShareError::NotALink)?;
     let episodes = Episodes { remote: Remote::server(&hub_url)?, id, key };
-    let ended =
-        || Error::Unfit("the link has ended: it was revoked, or its 24 hours are over. Ask for a new one".into());
-    let cannot_write = |error: io::Error| Error::Unfit(format!("cannot write {}: {error}", directory.display()));
+    let cannot_write = |source| ShareError::Unwritable { directory: directory.clone(), source };
     let copy = async {
         let mut index: Index = episodes.get_json(INDEX).await?;
         for _ in 0..MAX_TRIES {
@@ -58,9 +55,9 @@ pub async fn import(link: &str, directory: PathBuf) -> Result<Imported> {
                 return Err(error);
             }
         }
-        Err(Error::Unfit("the link keeps changing while it is copied. Try again in a moment".into()))
+        Err(ShareError::KeepsChanging.into())
     };
-    copy.await.map_err(|error| if is_gone(&error) { ended() } else { error })
+    copy.await.map_err(|error| if is_gone(&error) { ShareError::Ended.into() } else { error })
 }
 
 /// Inside the target, which is on the right disk, and may be all that its user can write to.
@@ -91,7 +88,7 @@ impl Copy<'_> {
             last = number;
             for Entry { path, stamp, text, parts, .. } in self.episodes.get_json::<Vec<Entry>>(number).await? {
                 if written.len() >= MAX_FILES {
-                    return Err(Error::Unfit(format!("the link has more than {MAX_FILES} files")));
+                    return Err(ShareError::TooManyFiles.into());
                 } else if written.insert(path.clone(), stamp.clone()) == Some(stamp) {
                     continue;
                 } else if !is_shareable(&path) || path.split('/').count() > MAX_DEPTH {
@@ -123,7 +120,7 @@ impl Copy<'_> {
     async fn append(&mut self, mut file: File, bytes: Vec<u8>) -> Result<File> {
         self.bytes += bytes.len() as u64;
         if self.bytes > MAX_BYTES {
-            return Err(Error::Unfit(format!("the link has more than {} GiB", MAX_BYTES >> 30)));
+            return Err(ShareError::TooLarge.into());
         }
         Ok(blocking(move || file.write_all(&bytes).map(|()| file)).await?)
     }

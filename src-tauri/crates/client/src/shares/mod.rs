@@ -5,6 +5,7 @@
 //! never reaches the hub.
 
 mod embeds;
+mod error;
 mod format;
 mod from_folder;
 mod from_logseq;
@@ -26,10 +27,11 @@ use tokio_util::sync::DropGuard;
 use ts_rs::TS;
 use uuid::Uuid;
 
+pub use error::ShareError;
 pub use import::{Imported, import};
 
 use crate::vault::Document;
-use crate::{Client, Error, Hub, Result};
+use crate::{Client, Hub, Result};
 use format::{Address, is_gone};
 use source::{Choice, Source};
 use upkeep::Upkeep;
@@ -59,7 +61,7 @@ impl Document for Shared {
 
 impl Shared {
     fn hub(&self, client: &Client) -> Result<Arc<Hub>> {
-        client.hub(&self.hub).ok_or_else(|| Error::Unfit("this device has left the link's hub".into()))
+        client.hub(&self.hub).ok_or(ShareError::HubLeft.into())
     }
 }
 
@@ -130,11 +132,11 @@ impl Client {
     /// Without `pages`, the whole graph. Returns once the link can be read.
     pub async fn share(self: &Arc<Self>, hub: &Hub, graph: &GraphState, pages: Option<&[String]>) -> Result<Uuid> {
         if graph.role == Role::Viewer {
-            return Err(Error::Unfit("a viewer cannot share this graph. Ask one of its members to".into()));
+            return Err(ShareError::Viewer.into());
         }
         let source = Source::open(self, hub, graph.id, graph.kind).await?;
         let chosen = match pages {
-            Some([]) => return Err(Error::Unfit("choose at least one page, or the whole graph".into())),
+            Some([]) => return Err(ShareError::NothingChosen.into()),
             Some(pages) => Some(source.choose(pages).await?),
             None => None,
         };
@@ -187,9 +189,7 @@ impl Client {
             Err(error) if !is_gone(&error) => {
                 self.vault.put(&id.to_string(), &link).await?;
                 self.keep_up(link, None);
-                Err(Error::Unfit(format!(
-                    "the link still opens, and will be revoked as soon as its hub answers ({error})"
-                )))
+                Err(ShareError::NotYetRevoked(error.into()).into())
             }
             _ => {
                 self.forget_share(&link).await;

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use roost_protocol::peer::GraphKind;
 use uuid::Uuid;
 
+use super::ShareError;
 use super::from_folder::FromFolder;
 use super::from_logseq::FromLogseq;
-use crate::{Client, Error, Hub, Result};
+use crate::{Client, Hub, Result};
 
 /// However JSON escapes it, it fits in an episode.
 pub(super) const MAX_PAGE_BYTES: u64 = 4 << 20;
@@ -67,8 +68,7 @@ impl Source {
             return Ok(Self::Logseq(FromLogseq::new(client.notebook(hub, graph).await?)));
         }
         let folder = client.folders().into_iter().find(|folder| folder.graph() == graph && folder.hub() == hub.id());
-        let cure = "a folder graph is shared from its folder, and this device has none. Link it to a folder first";
-        Ok(Self::Folder(FromFolder::new(folder.ok_or_else(|| Error::Unfit(cure.into()))?)))
+        Ok(Self::Folder(FromFolder::new(folder.ok_or(ShareError::NoFolder)?)))
     }
 
     /// Each of `wanted` is a page's path or name.
@@ -85,12 +85,11 @@ impl Source {
             });
             match at_path.map_or_else(|| named.collect(), |page| vec![page])[..] {
                 [(_, page)] => Ok(page.clone()),
-                [] => Err(Error::Unfit(format!(
-                    "this graph has no page {wanted:?}. Give its name, or its path in the graph"
-                ))),
-                [(one, _), (other, _), ..] => Err(Error::Unfit(format!(
-                    "{wanted:?} names more than one page. Give its path, such as {one} or {other}"
-                ))),
+                [] => Err(ShareError::NoSuchPage(wanted.clone()).into()),
+                [(one, _), (other, _), ..] => {
+                    Err(ShareError::SeveralPages { wanted: wanted.clone(), one: one.clone(), other: other.clone() }
+                        .into())
+                }
             }
         };
         wanted.iter().map(choose).collect()
@@ -125,7 +124,7 @@ impl Source {
     pub fn check(&self, client: &Client) -> Result<()> {
         match self {
             Self::Folder(from) if !client.folders().iter().any(|linked| Arc::ptr_eq(linked, &from.folder)) => {
-                Err(Error::Unfit("its folder was unlinked".into()))
+                Err(ShareError::FolderUnlinked.into())
             }
             _ => Ok(()),
         }

@@ -8,8 +8,7 @@ use std::{fs, io};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::RELINK;
-use crate::NameRules;
+use crate::{Absence, NameRules};
 
 const FORMAT: u32 = 1;
 
@@ -46,20 +45,14 @@ impl Marker {
         self.check().map_or(Ok(()), |()| fs::remove_dir_all(&self.directory))
     }
 
-    pub fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<(), Absence> {
         match fs::read(self.file()).map(|json| serde_json::from_slice::<Contents>(&json)) {
-            Ok(Ok(found)) if found.format > FORMAT => {
-                Err("a newer Roost has linked this folder. Update this one".into())
-            }
+            Ok(Ok(found)) if found.format > FORMAT => Err(Absence::NewerMarker),
             Ok(Ok(found)) if found.link == self.link.to_string() => Ok(()),
-            Ok(_) => Err(format!("another folder stands in this one's place. {RELINK}")),
-            Err(_) if self.directory.parent().is_some_and(|root| !root.exists()) => {
-                Err("the folder is not there. Syncing goes on when its drive is back. If it is gone for good, unlink it and link the graph to a new one".into())
-            }
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                Err(format!("the folder lacks its .roost marker, so its drive may be away. {RELINK}"))
-            }
-            Err(error) => Err(format!("the folder cannot be read: {error}")),
+            Ok(_) => Err(Absence::OtherFolder),
+            Err(_) if self.directory.parent().is_some_and(|root| !root.exists()) => Err(Absence::Missing),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Err(Absence::Unmarked),
+            Err(error) => Err(Absence::Unreadable(error)),
         }
     }
 

@@ -12,9 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub use real::RealDisk;
 
-use crate::{Content, NameRules, RelPath};
-
-pub(crate) const RELINK: &str = "If this is the folder, unlink it and link it again, which merges and deletes nothing";
+use crate::{Absence, Content, NameRules, RelPath};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stat {
@@ -58,8 +56,8 @@ pub fn changed_meanwhile() -> io::Error {
 pub trait Disk {
     fn rules(&self) -> NameRules;
 
-    /// Fails, with the cause and cure, unless the folder is there and is the one that was linked.
-    fn check(&self) -> Result<(), String>;
+    /// Fails unless the folder is there and is the one that was linked.
+    fn check(&self) -> Result<(), Absence>;
 
     /// A number that is kept in the folder and grows as it syncs, so that an older copy put in its place is known.
     fn stamp(&self) -> i64;

@@ -12,7 +12,7 @@ use super::metadata::{name_bytes, nanoseconds, os_name, stat};
 use super::staging::is_as_expected;
 use super::{Disk, Expected, Node, Source, Stat, changed_meanwhile};
 use crate::content::MAX_INLINE_TEXT;
-use crate::{NameRules, RelPath};
+use crate::{Absence, NameRules, RelPath};
 
 const FLUSHED_ONE_BY_ONE: usize = 32;
 
@@ -35,11 +35,11 @@ impl RealDisk {
         Self::open(root, link).map_or(Ok(()), |disk| disk.marker.remove())
     }
 
-    pub fn open(root: &Path, link: Uuid) -> Result<Self, String> {
+    pub fn open(root: &Path, link: Uuid) -> Result<Self, Absence> {
         let marker = Marker::of(root, link);
         marker.check()?;
         let _ = fs::create_dir(marker.scratch());
-        let root = fs::canonicalize(root).map_err(|error| format!("the folder cannot be read: {error}"))?;
+        let root = fs::canonicalize(root).map_err(Absence::Unreadable)?;
         // On Windows only the resolved form takes long names.
         let marker = if cfg!(windows) { Marker::of(&root, link) } else { marker };
         let disk = Self {
@@ -140,7 +140,7 @@ impl Disk for RealDisk {
         self.rules
     }
 
-    fn check(&self) -> Result<(), String> {
+    fn check(&self) -> Result<(), Absence> {
         self.marker.check()
     }
 

@@ -1,16 +1,14 @@
 //! What must hold before a scan is believed: that this is the folder, and that its rules are known.
 
 use super::Engine;
-use crate::disk::RELINK;
 use crate::ignores::{self, Ignores};
-use crate::{Disk, Error, Node, RelPath, Result};
+use crate::{Absence, Disk, Error, Node, RelPath, Result};
 
 impl<D: Disk> Engine<D> {
     pub(super) fn check_presence(&mut self) -> Result<()> {
         let mut presence = self.disk.check();
         if presence.is_ok() && self.disk.stamp() < self.state.stamp {
-            presence =
-                Err(format!("an older copy has been put in this folder's place, and would undo newer edits. {RELINK}"));
+            presence = Err(Absence::OlderCopy);
         }
         presence.map_err(Error::Absent).inspect_err(|_| self.should_scan_all = true)
     }
@@ -27,15 +25,13 @@ impl<D: Disk> Engine<D> {
         });
         // Whoever mends it may well remove it first.
         let text = match text {
-            Ok(text) if text.is_empty() && self.state.awaits_ignores => {
-                Err("it is now gone or empty. Put its rules back, or a line with # to have none".into())
-            }
-            read => read.map_err(|error| error.to_string()),
+            Ok(text) if text.is_empty() && self.state.awaits_ignores => Err(Error::IgnoresGone),
+            read => read.map_err(Error::IgnoresUnreadable),
         };
         if std::mem::replace(&mut self.state.awaits_ignores, text.is_err()) != text.is_err() {
             self.commit()?;
         }
-        let text = text.map_err(Error::IgnoresUnreadable)?;
+        let text = text?;
         // An editor that is saving it takes it away for a moment, and what it hides must not leave meanwhile.
         let is_suspect = text.is_empty()
             && (self.now < self.settled_at || self.trees.scanned(&path).is_some_and(|seen| seen.file.content.size > 0));

@@ -15,7 +15,7 @@ use super::{Engine, Outgoing};
 use crate::record::{Body, Record};
 use crate::store::Logged;
 use crate::trees::Version;
-use crate::{Disk, Error, RelPath, Result};
+use crate::{Disk, Refusal, RelPath, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -69,7 +69,10 @@ impl<D: Disk> Engine<D> {
 
     /// `None` for a deletion or a large file.
     pub fn version_bytes(&self, path: &RelPath, version: i64) -> Result<Option<Vec<u8>>> {
-        self.history(path)?.iter().find(|past| past.version == version).ok_or_else(|| no_such_version(path))?;
+        self.history(path)?
+            .iter()
+            .find(|past| past.version == version)
+            .ok_or_else(|| Refusal::NotItsVersion(path.clone()))?;
         Ok(self.inline_bytes(&*self.numbered(version)?)?)
     }
 
@@ -82,8 +85,8 @@ impl<D: Disk> Engine<D> {
             None => history.into_iter().skip(1).find(|past| past.size.is_some()),
         };
         let chosen = chosen.ok_or_else(|| match version {
-            Some(_) => no_such_version(path),
-            None => Error::Refused(format!("no earlier version of {path} has been synced. Check its name")),
+            Some(_) => Refusal::NotItsVersion(path.clone()),
+            None => Refusal::NoEarlierVersion(path.clone()),
         })?;
         let source = self.numbered(chosen.version)?;
         let present =
@@ -105,7 +108,7 @@ impl<D: Disk> Engine<D> {
             .map(|logged| (logged.version.file, logged.version))
             .collect();
         if then.is_empty() {
-            return Err(Error::Refused("the folder had not been synced yet at that moment. Choose a later one".into()));
+            return Err(Refusal::BeforeFirstSync.into());
         }
         let back = |newest: &Arc<Version>| {
             let source = then.get(&newest.file).filter(|version| version.about.content.is_some()).cloned();
@@ -146,11 +149,7 @@ impl<D: Disk> Engine<D> {
     }
 
     pub(super) fn require_writable(&self) -> Result<()> {
-        if self.settings.can_write {
-            Ok(())
-        } else {
-            Err(Error::Refused("a viewer cannot change this folder. Ask a manager".into()))
-        }
+        if self.settings.can_write { Ok(()) } else { Err(Refusal::Viewer.into()) }
     }
 
     fn is_still_due(&self, restoration: &Restoration) -> bool {
@@ -171,7 +170,7 @@ impl<D: Disk> Engine<D> {
     }
 
     fn numbered(&self, version: i64) -> Result<Arc<Version>> {
-        Ok(self.store.version(version)?.ok_or_else(|| Error::Refused("there is no such version".into()))?.version)
+        Ok(self.store.version(version)?.ok_or(Refusal::NoSuchVersion)?.version)
     }
 }
 
@@ -185,8 +184,4 @@ fn describe(Logged { version, at, author, .. }: &Logged) -> PastVersion {
         author_id: *author,
         device,
     }
-}
-
-fn no_such_version(path: &RelPath) -> Error {
-    Error::Refused(format!("{path} has no such version. Choose one from its history"))
 }

@@ -32,7 +32,7 @@ use crate::plan::{Planner, Step};
 use crate::record::Mark;
 use crate::store::{PendingMerge, State};
 use crate::trees::Trees;
-use crate::{Disk, Error, Expected, Keys, RelPath, Result, Store};
+use crate::{Disk, Error, Expected, Keys, Refusal, RelPath, Result, Store};
 
 /// Milliseconds of a clock that only moves forward, from any start.
 type Tick = u64;
@@ -281,7 +281,7 @@ impl From<Error> for Fault {
 impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
         match fault {
-            Fault::OfFile(error) => Self::Refused(format!("the file cannot be used: {error}")),
+            Fault::OfFile(error) => Refusal::Unusable(error).into(),
             Fault::OfFolder(error) => error,
         }
     }

@@ -178,9 +178,7 @@ impl<D: Disk> Engine<D> {
 
     /// What a synced file of up to 8 MiB holds now.
     pub fn read(&self, path: &RelPath) -> Result<Vec<u8>> {
-        self.trees
-            .local(path)
-            .ok_or_else(|| crate::Error::Refused(format!("{path} is not a synced file of this folder")))?;
+        self.trees.local(path).ok_or_else(|| crate::Refusal::NotSynced(path.clone()))?;
         Ok(self.disk.read(path).map_err(Fault::from)?)
     }
 

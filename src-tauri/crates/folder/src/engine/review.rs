@@ -5,7 +5,7 @@ use ts_rs::TS;
 
 use super::{Engine, Fault};
 use crate::merge::{self, Conflict};
-use crate::{Content, Disk, Error, RelPath, Result, Source};
+use crate::{Content, Disk, Refusal, RelPath, Result, Source};
 
 /// Of two lines, the upper is the first. Of two files, the one that kept its name is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -31,8 +31,7 @@ impl<D: Disk> Engine<D> {
     /// Settles one of a file's conflicts, or all of them, or else the conflict copy at or of `path`. What goes stays in history.
     pub fn settle(&mut self, path: &RelPath, only: Option<&Conflict>, choice: Choice) -> Result<()> {
         self.require_writable()?;
-        let not_listed =
-            || Error::Refused(format!("{path} is not listed for review. It may have been settled already"));
+        let not_listed = || Refusal::NotListed(path.clone());
         let file = self.trees.agreed_at(path).ok_or_else(not_listed)?;
         let mut conflicts = self.conflicts_of(file).to_vec();
         if conflicts.is_empty() {
@@ -42,7 +41,7 @@ impl<D: Disk> Engine<D> {
             let (copy, original) = match (original_of(path), &copies[..]) {
                 (Some(original), _) => (path.clone(), original),
                 (None, &[copy]) => (copy.clone(), path.clone()),
-                _ => return Err(not_listed()),
+                _ => return Err(not_listed().into()),
             };
             return Ok(self.settle_copy(&copy, &original, choice)?);
         }
@@ -92,6 +91,6 @@ impl<D: Disk> Engine<D> {
         if agreed == Some(self.expected(path)?.content) {
             return Ok(());
         }
-        Err(Error::Refused(format!("{path} has changes that are not in its history yet. Try again once it has synced")))
+        Err(Refusal::UnsentChanges(path.clone()).into())
     }
 }

@@ -3,7 +3,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::{self, ErrorKind};
 use std::rc::Rc;
 
-use roost_folder::{Content, Disk, Expected, Hash, NameRules, Node, RelPath, Source, Stat, changed_meanwhile};
+use roost_folder::{Absence, Content, Disk, Expected, Hash, NameRules, Node, RelPath, Source, Stat, changed_meanwhile};
 
 pub const LINUX: NameRules =
     NameRules { ignores_case: false, ignores_form: false, has_reserved_names: false, needs_unicode: false };
@@ -148,8 +148,8 @@ impl Disk for FakeDisk {
         self.0.borrow().rules
     }
 
-    fn check(&self) -> Result<(), String> {
-        if self.0.borrow().is_absent { Err("away".into()) } else { Ok(()) }
+    fn check(&self) -> Result<(), Absence> {
+        if self.0.borrow().is_absent { Err(Absence::Missing) } else { Ok(()) }
     }
 
     fn stamp(&self) -> i64 {

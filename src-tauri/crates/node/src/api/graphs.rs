@@ -13,6 +13,7 @@ use uuid::Uuid;
 
 use super::naming::{only, prefer};
 use super::{DeleteGraph, GetGraph, ListGraphs, RenameGraph};
+use crate::api::Refusal;
 use crate::{Error, Node, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
@@ -65,12 +66,7 @@ pub(super) struct Found {
 
 impl Found {
     pub fn as_member(&self) -> Result<(Arc<Hub>, GraphState)> {
-        let not_in = || {
-            Error::Refused(format!(
-                "this node only hosts {:?}. It takes a member to do that. Have its manager add you, or use their Roost",
-                self.name
-            ))
-        };
+        let not_in = || Refusal::OnlyHosted(self.name.clone()).into();
         self.hub.clone().zip(self.membership.as_ref().map(|(graph, _)| graph.clone())).ok_or_else(not_in)
     }
 
@@ -128,9 +124,7 @@ impl Node {
         let hubs = self.client().map(|client| client.hubs()).unwrap_or_default();
         let away = hubs.iter().find(|hub| !hub.is_connected()).filter(|_| graphs.is_empty());
         only(graphs, "graph", wanted, "graph list").map_err(|error| match away {
-            Some(hub) => {
-                Error::Refused(format!("{error}. Those on {} are not known while it cannot be reached", hub.name()))
-            }
+            Some(hub) => Refusal::HubAway { unknown: error.into(), hub: hub.name() }.into(),
             None => error,
         })
     }

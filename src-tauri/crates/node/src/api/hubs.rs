@@ -8,7 +8,8 @@ use ts_rs::TS;
 
 use super::naming::only;
 use super::{Invite, Join, LeaveHub, ListHubs, ListInvitations, ListNearby, PreviewInvitation, WithdrawInvitation};
-use crate::{Error, Node, Result};
+use crate::api::Refusal;
+use crate::{Node, Result};
 
 const INVITATION_LIFE: Duration = Duration::from_secs(24 * 3600);
 
@@ -63,7 +64,7 @@ pub(super) async fn list(node: &Node, _: ListHubs) -> Result<Vec<HubView>> {
 
 pub(super) async fn nearby(node: &Node, _: ListNearby) -> Result<Vec<Nearby>> {
     if node.options.no_discovery {
-        return Err(Error::Refused("this node was started with --no-discovery, so it looks for no hubs".into()));
+        return Err(Refusal::NoDiscovery.into());
     }
     Ok(node.client_config.nearby.borrow().clone())
 }
@@ -79,7 +80,7 @@ pub(super) async fn invite(
     let (hub, graph) = match graph {
         Some(graph) => node.find_graph(&graph).await?.as_inviter().map(|(hub, graph)| (hub, Some(graph)))?,
         None if role.is_some() => {
-            return Err(Error::Refused("a role is a role in a graph. Choose the graph too".into()));
+            return Err(Refusal::RoleWithoutGraph.into());
         }
         None => (node.find_hub(hub.as_deref())?, None),
     };

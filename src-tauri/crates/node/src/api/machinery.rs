@@ -88,17 +88,15 @@ impl Entry {
 impl Node {
     pub async fn call_by_name(self: &Arc<Self>, name: &str, arguments: Value) -> Result<Value, Failure> {
         let entry = super::TABLES.into_iter().flatten().find(|entry| entry.name == name);
-        Ok((entry.ok_or_else(|| Error::BadCall(format!("it has no call {name}")))?.run)(self.clone(), arguments)
-            .await?)
+        Ok((entry.ok_or_else(|| Error::UnknownCall(name.into()))?.run)(self.clone(), arguments).await?)
     }
 }
 
 /// Runs on a task of its own, so that a caller who goes away leaves nothing half done.
 async fn run_as<C: Call>(node: Arc<Node>, arguments: Value) -> Result<Value> {
-    let bad_call = |error: serde_json::Error| Error::BadCall(error.to_string());
+    let bad_call = |error: serde_json::Error| Error::BadCall(error.into());
     let call: C = serde_json::from_value(arguments).map_err(bad_call)?;
-    let answer =
-        tokio::spawn(call.run(node)).await.map_err(|_| Error::Refused("Roost hit a fault; see its log".into()))?;
+    let answer = tokio::spawn(call.run(node)).await.map_err(|_| Error::Panicked)?;
     serde_json::to_value(answer?).map_err(bad_call)
 }
 

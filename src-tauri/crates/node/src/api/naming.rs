@@ -1,15 +1,14 @@
 //! From what a user typed to the one thing that they meant.
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::api::Refusal;
 
 /// `roost {listing}` lists such things.
-pub(super) fn only<T>(mut matches: Vec<T>, what: &str, wanted: &str, listing: &str) -> Result<T> {
+pub(super) fn only<T>(mut matches: Vec<T>, what: &'static str, wanted: &str, listing: &'static str) -> Result<T> {
     match (matches.pop(), matches.is_empty()) {
         (Some(found), true) => Ok(found),
-        (Some(_), false) => Err(Error::Refused(format!(
-            "{wanted:?} names more than one {what}. Give its id, or a folder's path, from `roost {listing}`"
-        ))),
-        (None, _) => Err(Error::Refused(format!("there is no {what} {wanted:?}. See `roost {listing}`"))),
+        (Some(_), false) => Err(Refusal::Ambiguous { what, wanted: wanted.into(), listing }.into()),
+        (None, _) => Err(Refusal::Unknown { what, wanted: wanted.into(), listing }.into()),
     }
 }
 

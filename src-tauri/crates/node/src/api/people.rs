@@ -8,7 +8,8 @@ use uuid::Uuid;
 
 use super::naming::only;
 use super::{AddUser, ApproveRequest, DenyRequest, ListPeople, ListRequests, RemoveUser, RevokeDevice};
-use crate::{Error, Node, Result};
+use crate::api::Refusal;
+use crate::{Node, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -96,7 +97,7 @@ pub(super) async fn revoke_device(node: &Node, RevokeDevice { device: wanted }: 
     let meant = devices.filter(|(_, device)| !device.revoked && is_meant(device)).collect();
     let (hub, device) = only(meant, "device", &wanted, "device list")?;
     if device.this_device {
-        return Err(Error::Refused("that is this device. Revoke it from another, or leave the hub".into()));
+        return Err(Refusal::OwnDevice.into());
     }
     match node.client() {
         Ok(client) => client.revoke_device(&*node.find_hub(Some(hub))?, device.device_id).await?,

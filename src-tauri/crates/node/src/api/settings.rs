@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 use ts_rs::TS;
 
 use super::{GetSettings, SetSetting};
-use crate::{Error, Node, Result};
+use crate::api::Refusal;
+use crate::{Node, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -28,9 +29,11 @@ pub(super) async fn set(node: &Node, SetSetting { name, value }: SetSetting) -> 
         node.hub.set_owner_email(&value.as_str().map_or_else(crate::owner_email, String::from)).await?;
     } else {
         let (mut settings, defaults) = (json!(*node.hub.settings()), json!(Settings::default()));
-        let default = defaults
-            .get(&name)
-            .ok_or_else(|| Error::Refused(format!("there is no setting {name:?}. See `roost config`")))?;
+        let default = defaults.get(&name).ok_or_else(|| Refusal::Unknown {
+            what: "setting",
+            wanted: name.clone(),
+            listing: "config",
+        })?;
         settings[&name] = if value.is_null() { default.clone() } else { typed_like(default, value) };
         let invalid = |error: serde_json::Error| {
             let cure = match default {
@@ -39,7 +42,7 @@ pub(super) async fn set(node: &Node, SetSetting { name, value }: SetSetting) -> 
                 Value::Array(_) => format!("{error}. Give single ones, with commas between"),
                 _ => error.to_string(),
             };
-            Error::Refused(format!("that is no value for {name}: {cure}"))
+            Refusal::BadSetting { name, cure }
         };
         node.hub.set_settings(serde_json::from_value(settings).map_err(invalid)?).await?;
     }

@@ -5,6 +5,7 @@
 
 mod archive;
 mod envelope;
+mod error;
 mod restore;
 mod schedule;
 
@@ -19,6 +20,7 @@ use ts_rs::TS;
 
 pub(crate) use archive::databases;
 pub(crate) use envelope::Recipient;
+pub use error::Error;
 pub(crate) use restore::install_restored;
 pub use restore::{Access, Restored, restore};
 pub use schedule::BackupSchedule;
@@ -26,39 +28,6 @@ pub(crate) use schedule::keep_schedule;
 
 use crate::work::WorkKind;
 use crate::{Node, Password};
-
-/// Each message gives the cause, and the cure where there is one.
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("the password is wrong. It is the one that was given when this backup, or its schedule, was made")]
-    WrongPassword,
-    #[error("that file is not a Roost backup")]
-    Foreign,
-    #[error("the backup is damaged or cut short, so nothing was restored. Use another copy, or an earlier backup")]
-    Damaged,
-    #[error("that was written by a newer Roost (format {0}). Update Roost")]
-    Newer(u32),
-    #[error("the disk that holds {0} is full, so nothing was changed. Free some space there and try again")]
-    DiskFull(PathBuf),
-    #[error("the disk that holds {0} cannot take a file this large; FAT32 ends at 4 GiB. Choose another disk")]
-    TooLarge(PathBuf),
-    #[error("cannot use {path}: {source}")]
-    Io { path: PathBuf, source: io::Error },
-    #[error(transparent)]
-    Crypto(#[from] roost_crypto::Error),
-}
-
-impl Error {
-    /// One of these that had to pass through a reader or writer comes out as it went in.
-    fn at(path: &Path) -> impl Fn(io::Error) -> Self {
-        move |error| match error.downcast() {
-            Ok(own) => own,
-            Err(source) if source.kind() == io::ErrorKind::FileTooLarge => Self::TooLarge(path.into()),
-            Err(source) if roost_disk::is_disk_full(&source) => Self::DiskFull(path.into()),
-            Err(source) => Self::Io { path: path.into(), source },
-        }
-    }
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -96,7 +65,7 @@ impl Node {
     async fn back_up(&self, path: PathBuf, recipient: Recipient) -> crate::Result<NewBackup> {
         let _turn = self.backups.turn.lock().await;
         if path.exists() {
-            return Err(crate::Error::Refused(format!("{} exists. Choose another name", path.display())));
+            return Err(Error::Exists(path).into());
         }
         let (data, work, made_at) = (self.data.clone(), self.work.begin(WorkKind::Backup, None), now());
         let prefix = format!(".{}unfinished-", self.backup_prefix());

@@ -44,8 +44,7 @@ pub async fn restore(
     progress: impl Fn(u64, u64) + Send + 'static,
 ) -> Result<Restored> {
     if !may_replace && (data.hub().exists() || data.client().exists() || data.restored().exists()) {
-        let cure = "Stop Roost and add --replace, which sets that node aside, or choose another directory with --data";
-        return Err(crate::Error::Refused(format!("{} holds a node already. {cure}", data.path().display())));
+        return Err(Error::HoldsANode(data.path().into()).into());
     }
     let _lock = data.lock()?;
     let restored = prepare(data, backup, password, progress).await?;

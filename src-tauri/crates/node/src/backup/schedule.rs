@@ -20,7 +20,7 @@ const DAY: Millis = 24 * 60 * 60 * 1000;
 /// Timers stand still while a laptop sleeps, so the clock is read this often. A failure is retried as often.
 const LOOK_EVERY: Duration = Duration::from_secs(15 * 60);
 const DEFAULT_KEEP: u32 = 14;
-const MAX_KEEP: u32 = 10_000;
+pub(super) const MAX_KEEP: u32 = 10_000;
 
 /// `backups.json`. It holds no secret, so backups go on while the keys are locked.
 #[derive(Serialize, Deserialize)]
@@ -75,14 +75,11 @@ impl Node {
         let kept_so_far = self.stored_schedule().await.ok().flatten().map(|stored| stored.keep);
         let (directory, keep) = (self.data.outside(&directory)?, keep.or(kept_so_far).unwrap_or(DEFAULT_KEEP));
         if !(1..=MAX_KEEP).contains(&keep) {
-            return Err(crate::Error::Refused(format!("keep from 1 to {MAX_KEEP} backups")));
+            return Err(Error::KeepOutOfRange.into());
         }
         // Or the backups for a drive that is away would go to the disk that it is mounted on.
         if let Some(parent) = directory.parent().filter(|parent| !parent.is_dir()) {
-            return Err(crate::Error::Refused(format!(
-                "{} is not there. Plug its drive in, or make it",
-                parent.display()
-            )));
+            return Err(Error::NoDirectory(parent.into()).into());
         }
         let stored = Stored { format: FORMAT, directory, keep, recipient: Recipient::new(password).await? };
         roost_disk::create_private_dir(&stored.directory).map_err(Error::at(&stored.directory))?;
@@ -147,13 +144,9 @@ impl Node {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             json => serde_json::from_slice(&json.map_err(Error::at(&path))?).unwrap_or_default(),
         };
-        let problem = match json["format"].as_u64() {
-            Some(format) if format > FORMAT.into() => "was written by a newer Roost. Update Roost",
-            _ => match serde_json::from_value(json) {
-                Ok(stored) => return Ok(Some(stored)),
-                Err(_) => "is damaged. Schedule the backups again",
-            },
-        };
-        Err(crate::Error::Refused(format!("{} {problem}", path.display())))
+        if json["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
+            return Err(Error::NewerSchedule(path).into());
+        }
+        serde_json::from_value(json).map(Some).map_err(|_| Error::DamagedSchedule(path).into())
     }
 }

@@ -25,11 +25,10 @@ impl Client {
         let url = format!("http://127.0.0.1:{}/call/{}", self.endpoint.port, C::NAME);
         let sent = self.http.post(url).bearer_auth(&self.endpoint.secret).json(&call).send().await;
         let response = sent.map_err(|error| match error.is_builder() {
-            true => Error::Refused("that path is not Unicode. Rename it, or choose another".into()),
+            true => Error::PathNotUnicode,
             false => Error::NotAnswering(self.data.path().into()),
         })?;
-        let answer: Result<C::Answer, Failure> =
-            response.json().await.map_err(|error| Error::BadCall(error.to_string()))?;
+        let answer: Result<C::Answer, Failure> = response.json().await.map_err(|error| Error::BadCall(error.into()))?;
         answer.map_err(Error::Reported)
     }
 }

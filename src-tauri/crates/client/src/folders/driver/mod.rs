@@ -16,7 +16,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::transfers::Worker;
 use super::watcher::Watcher;
-use super::{Folder, FolderState, Status};
+use super::{Folder, FolderState, LinkError, Status};
 use crate::hubs::Session;
 use crate::{Client, Connection, Error, Hub, Result};
 
@@ -121,9 +121,7 @@ impl Driver {
     async fn attempt(&mut self, hub: Option<&Hub>) -> Result<Infallible> {
         self.open(hub).await?;
         self.turn(None).await?;
-        let hub = hub.ok_or_else(|| {
-            Error::Unfit("this device has left the folder's hub. Join it again, or unlink the folder".into())
-        })?;
+        let hub = hub.ok_or(LinkError::HubLeft)?;
         let is_asked_to_sync = self.status.checks_done != self.folder.status.borrow().checks_done;
         if hub.connection() == Connection::Connecting || is_asked_to_sync {
             hub.remote().await?;

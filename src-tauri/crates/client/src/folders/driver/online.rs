@@ -11,6 +11,7 @@ use tokio::time::Instant;
 
 use super::Driver;
 use crate::folders::FolderState;
+use crate::folders::LinkError;
 use crate::folders::log_socket::{LogSocket, Verdict};
 use crate::hubs::Session;
 use crate::{Error, Hub, Result};
@@ -89,7 +90,6 @@ impl Driver {
 
     /// Brings the engine's keys and role up to date.
     async fn configure(&mut self, hub: &Hub) -> Result<GraphState> {
-        let gone = "you are no longer a member of this graph, or it was deleted. Your files stay; unlink the folder to stop trying";
         let graph = hub
             .state()
             .await?
@@ -97,7 +97,7 @@ impl Driver {
             .iter()
             .find(|graph| graph.id == self.folder.graph())
             .cloned()
-            .ok_or(Error::Unfit(gone.into()))?;
+            .ok_or(LinkError::GraphGone)?;
         let settings =
             self.settings(self.client.tend_keyring(hub, graph.id).await?.keys()?, graph.role != Role::Viewer);
         if std::mem::replace(&mut self.epoch, settings.keys.epoch()) != self.epoch {

@@ -10,8 +10,9 @@ use ts_rs::TS;
 
 use super::DiffFile;
 use super::{DecideDeletions, FileHistory, ListFiles, ReadFile, RestoreFile, RestoreFolder, SettleConflict};
+use crate::api::Refusal;
 use crate::api::diff::{DiffLine, compare};
-use crate::{Error, Node, Result};
+use crate::{Node, Result};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A search reads this many files between two of the engine's steps.
@@ -167,10 +168,8 @@ async fn in_step<T: Send + 'static>(
     order: impl FnOnce(&mut FolderEngine) -> roost_folder::Result<T> + Send + 'static,
 ) -> Result<T> {
     match folder.settle(PATIENCE).await.state {
-        FolderState::Paused => Err(Error::Refused("the folder is paused. Resume it first".into())),
-        FolderState::Waiting { reason } | FolderState::Stopped { reason } => {
-            Err(Error::Refused(format!("the folder must be syncing for that, and {reason}")))
-        }
+        FolderState::Paused => Err(Refusal::Paused.into()),
+        FolderState::Waiting { reason } | FolderState::Stopped { reason } => Err(Refusal::NotSyncing { reason }.into()),
         _ => {
             let outcome = folder.tell(order).await?;
             folder.settle(PATIENCE).await;

@@ -9,8 +9,9 @@ use ts_rs::TS;
 use uuid::Uuid;
 
 use super::{AddFolder, GetFolder, LinkFolder, ListFolders, LocatePath, PauseFolder, SyncFolders, UnlinkFolder};
+use crate::api::Refusal;
 use crate::api::naming::only;
-use crate::{Error, Node, Result};
+use crate::{Node, Result};
 
 /// The rest are counted only.
 const MAX_NOTES: usize = 200;
@@ -81,7 +82,7 @@ fn resolved(path: &Path) -> PathBuf {
 
 pub(super) async fn add(node: &Node, AddFolder { path, name, hub }: AddFolder) -> Result<FolderView> {
     if !tokio::fs::try_exists(&path).await.unwrap_or(true) {
-        return Err(Error::Refused(format!("there is no folder {}. Check the path, or make it first", path.display())));
+        return Err(Refusal::NoSuchFolder(path).into());
     }
     node.folder_view(
         &*node.client()?.add_folder(&*node.find_hub(hub.as_deref())?, &path, name, node.data.path()).await?,
@@ -124,7 +125,7 @@ pub(super) async fn locate(node: &Node, LocatePath { path }: LocatePath) -> Resu
         })
     };
     let place = node.client()?.folders().iter().find_map(place);
-    place.ok_or_else(|| Error::Refused(format!("{} is not in a linked folder. See `roost status`", path.display())))
+    place.ok_or_else(|| Refusal::NotLinked(path).into())
 }
 
 pub(super) async fn sync(node: &Node, SyncFolders { patience_seconds }: SyncFolders) -> Result<Vec<FolderView>> {

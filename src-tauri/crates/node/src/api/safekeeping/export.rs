@@ -4,7 +4,8 @@ use roost_client::logseq::{Export, Exported, MirrorView, Notebook};
 use roost_disk::blocking;
 
 use super::{AddMirror, ExportGraph, ListMirrors, RemoveMirror, WorkKind};
-use crate::{Error, Node, Result};
+use crate::api::Refusal;
+use crate::{Node, Result};
 
 pub(super) async fn once(node: &Node, call: ExportGraph) -> Result<Exported> {
     let directory = free_directory(node, call.directory)?;
@@ -25,7 +26,7 @@ pub(super) async fn remove_mirror(node: &Node, RemoveMirror { directory }: Remov
     if client.remove_mirror(&directory).await? || client.remove_mirror(&node.data.outside(&directory)?).await? {
         return Ok(());
     }
-    Err(Error::Refused(format!("{} is not a mirror. See `roost mirror list`", directory.display())))
+    Err(Refusal::NotAMirror(directory).into())
 }
 
 pub(super) async fn mirrors(node: &Node, _: ListMirrors) -> Result<Vec<MirrorView>> {
@@ -35,7 +36,7 @@ pub(super) async fn mirrors(node: &Node, _: ListMirrors) -> Result<Vec<MirrorVie
 fn free_directory(node: &Node, directory: PathBuf) -> Result<PathBuf> {
     let directory = node.data.outside(&directory)?;
     if node.client().is_ok_and(|client| client.mirrors().iter().any(|mirror| mirror.directory == directory)) {
-        return Err(Error::Refused(format!("{} is a live mirror already. Choose another folder", directory.display())));
+        return Err(Refusal::MirrorInUse(directory).into());
     }
     Ok(directory)
 }

@@ -12,6 +12,7 @@ use std::path::PathBuf;
 pub use super::diff::{DiffLine, LineChange};
 pub use history::{HistoryEntry, PageRef, RestoredGraph};
 pub use opening::{Credentials, OtherServer};
+pub(super) use pages::MAX_ASSET_BYTES;
 pub use pages::{AssetView, PageText, PageView, SearchHit};
 pub use roost_client::logseq::{Exported, MirrorState, MirrorView};
 pub use roost_hub::safekeeping::{Moment, TrashItem, TrashKind};

@@ -8,6 +8,7 @@ use roost_protocol::peer::GraphKind;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::api::Refusal;
 use crate::api::graphs::Found;
 use crate::{Error, Node, Password, Result, hosted};
 
@@ -71,25 +72,16 @@ impl Node {
         let graph = self.find_graph_preferring(wanted, |graph| graph.kind == GraphKind::Logseq).await?;
         match graph.kind {
             GraphKind::Logseq => Ok(graph),
-            GraphKind::Folder => Err(Error::Refused(format!(
-                "{:?} is a folder, and this is for Logseq graphs. See `roost folder history` and `roost folder link`",
-                graph.name
-            ))),
+            GraphKind::Folder => Err(Refusal::FolderGraph(graph.name).into()),
         }
     }
 
     async fn open_as_member(&self, graph: Found, email: Option<String>) -> Result<Opened> {
-        let needs_account = || {
-            let cure = "Open it as one of its members, with their Logseq password: in the window, or with --as EMAIL";
-            Error::Refused(format!("{:?} is encrypted, and this device has no key for it. {cure}", graph.name))
-        };
+        let needs_account = || Error::from(Refusal::NoKey(graph.name.clone()));
         let client = self.client()?;
         let (hub, _) = graph.as_member().map_err(|_| needs_account())?;
         if email.is_some_and(|email| !email.eq_ignore_ascii_case(&hub.email())) {
-            let cure = "Open it as yourself";
-            return Err(Error::Refused(format!(
-                "only a graph that is hosted here can be opened as another member. {cure}"
-            )));
+            return Err(Refusal::OtherMember.into());
         }
         let notebook = match client.notebook(&hub, graph.id).await {
             Err(logseq::Error::Client(roost_client::Error::PasswordNeeded(PasswordFor::NewKeys))) => {

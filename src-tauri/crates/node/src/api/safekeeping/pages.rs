@@ -9,11 +9,12 @@ use ts_rs::TS;
 use uuid::Uuid;
 
 use super::{Credentials, GetAsset, GetPage, ListAssets, ListPages, LocateBlocks, Moment, SearchPages};
+use crate::api::Refusal;
 use crate::{Error, Node, Result};
 
 const MAX_HITS: usize = 200;
 const MAX_HIT_CHARS: usize = 300;
-const MAX_ASSET_BYTES: u64 = 32 << 20;
+pub(crate) const MAX_ASSET_BYTES: u64 = 32 << 20;
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -86,7 +87,7 @@ pub(super) fn text_of(reading: &Reading<'_>, page: &str) -> logseq::Result<Optio
 }
 
 pub(super) fn no_such_page(page: &str) -> Error {
-    Error::Refused(format!("there is no page {page:?} at that moment. See `roost page list`"))
+    Refusal::NoSuchPage(page.into()).into()
 }
 
 pub(super) async fn search(
@@ -136,19 +137,16 @@ pub(super) async fn assets(node: &Node, ListAssets { graph, credentials }: ListA
 
 pub(super) async fn asset(node: &Node, GetAsset { graph, asset, credentials }: GetAsset) -> Result<String> {
     let notebook = node.open_notebook(&graph, credentials).await?.notebook;
-    let missing =
-        || Error::Refused("the hub does not have that asset. Open the graph on the device that added it".into());
+
     blocking(move || {
         let found =
             notebook.read(|reading| Ok(reading.index.assets.values().find(|held| held.uuid == asset).cloned()))?;
-        let (content, mut bytes) = (notebook.asset(&found.ok_or_else(missing)?)?.ok_or_else(missing)?, Vec::new());
+        let (content, mut bytes) =
+            (notebook.asset(&found.ok_or(Refusal::NoSuchAsset)?)?.ok_or(Refusal::NoSuchAsset)?, Vec::new());
         if content.take(MAX_ASSET_BYTES + 1).read_to_end(&mut bytes).map_err(Error::io("read the asset"))? as u64
             > MAX_ASSET_BYTES
         {
-            return Err(Error::Refused(format!(
-                "only assets of up to {} MiB are shown. Export it",
-                MAX_ASSET_BYTES >> 20
-            )));
+            return Err(Refusal::AssetTooLarge.into());
         }
         Ok(BASE64_STANDARD.encode(bytes))
     })

@@ -9,7 +9,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use uuid::Uuid;
 
-use crate::{Error, Node, Result, hosted};
+use crate::api::Refusal;
+use crate::{Node, Result, hosted};
 
 pub(super) enum Past {
     Here(Arc<Hub>, Grant),
@@ -58,10 +59,7 @@ impl Past {
 
 async fn ask<T: DeserializeOwned>(server: &Server, graph: Uuid, what: &str, body: &impl Serialize) -> Result<T> {
     match server.ask(&format!("/roost/v1/graphs/{graph}/history/{what}"), body).await {
-        Err(roost_client::Error::Refused { status: 404 | 405, .. }) => Err(Error::Refused(
-            "that server does not give out a graph's history. If it is a Roost, run this on the computer that hosts it"
-                .into(),
-        )),
+        Err(roost_client::Error::Refused { status: 404 | 405, .. }) => Err(Refusal::NoHistory.into()),
         answer => Ok(answer?),
     }
 }

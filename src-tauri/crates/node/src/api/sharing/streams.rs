@@ -12,6 +12,7 @@ use super::{
     AddStreamKey, CreateStream, DeleteStream, EditStream, ListStreamKeys, ListStreams, ListWebhooks, Publish,
     ReadStream, RemoveWebhook, RevokeStreamKey,
 };
+use crate::api::Refusal;
 use crate::api::naming::only;
 use crate::{Error, Node, Result};
 
@@ -61,7 +62,7 @@ pub(super) async fn keys(node: &Node, ListStreamKeys { stream }: ListStreamKeys)
 
 pub(super) async fn revoke_key(node: &Node, RevokeStreamKey { stream, key }: RevokeStreamKey) -> Result<()> {
     let revoked = node.hub.revoke_stream_key(OPERATOR, find(node, &stream).await?, key).await;
-    revoked.map_err(if_missing("this stream has no such key. It may have been revoked already"))
+    revoked.map_err(if_missing(Refusal::NoSuchStreamKey))
 }
 
 pub(super) async fn publish(node: &Node, Publish { stream, messages, partition_key }: Publish) -> Result<()> {
@@ -79,7 +80,7 @@ pub(super) async fn read(node: &Node, ReadStream { stream, mut after, last, wait
     };
     let patience = if wait { PATIENCE } else { Duration::ZERO };
     let messages = node.hub.follow_stream(OPERATOR, stream, &mut after, last, patience).await;
-    let missing = if_missing("this node's hub has no such stream, or no longer. See `roost stream list`");
+    let missing = if_missing(Refusal::NoSuchStream);
     Ok(Messages { stream, messages: messages.map_err(missing)?, after })
 }
 
@@ -88,7 +89,7 @@ pub(super) async fn webhooks(node: &Node, _: ListWebhooks) -> Result<Vec<Webhook
 }
 
 pub(super) async fn remove_webhook(node: &Node, RemoveWebhook { id }: RemoveWebhook) -> Result<()> {
-    node.hub.remove_webhook(id).await.map_err(if_missing("there is no such webhook. See `roost webhook list`"))
+    node.hub.remove_webhook(id).await.map_err(if_missing(Refusal::NoSuchWebhook))
 }
 
 async fn find(node: &Node, wanted: &str) -> Result<Uuid> {
@@ -97,6 +98,6 @@ async fn find(node: &Node, wanted: &str) -> Result<Uuid> {
     only(meant.map(|stream| stream.id).collect(), "stream", wanted, "stream list")
 }
 
-fn if_missing(cure: &'static str) -> impl FnOnce(roost_hub::Error) -> Error {
-    move |error| if matches!(error, roost_hub::Error::NotFound) { Error::Refused(cure.into()) } else { error.into() }
+fn if_missing(refusal: Refusal) -> impl FnOnce(roost_hub::Error) -> Error {
+    move |error| if matches!(error, roost_hub::Error::NotFound) { refusal.into() } else { error.into() }
 }
