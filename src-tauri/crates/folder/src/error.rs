@@ -23,11 +23,6 @@ pub enum Error {
     Refused(#[from] Refusal),
     #[error("nothing syncs while .roostignore cannot be read, as what it names would leave this device: {0}")]
     IgnoresUnreadable(io::Error),
-    #[error(
-        "nothing syncs while .roostignore cannot be read, as what it names would leave this device: it is now gone or \
-         empty. Put its rules back, or a line with # to have none"
-    )]
-    IgnoresGone,
     /// The engine must be reopened after this.
     #[error("this folder's records cannot be kept: {0}")]
     Storage(#[source] Box<dyn std::error::Error + Send + Sync>),

@@ -1,5 +1,7 @@
 //! What must hold before a scan is believed: that this is the folder, and that its rules are known.
 
+use std::io;
+
 use super::Engine;
 use crate::ignores::{self, Ignores};
 use crate::{Absence, Disk, Error, Node, RelPath, Result};
@@ -20,18 +22,18 @@ impl<D: Disk> Engine<D> {
         }
         let text = self.disk.locate(&path).and_then(|found| match found {
             Some((_, Node::File(_))) => self.disk.read(&path),
-            Some((_, Node::Other)) => Err(std::io::Error::other("it is a link. Put a copy in its place")),
+            Some((_, Node::Other)) => Err(io::Error::other("it is a link. Put a copy in its place")),
             Some((_, Node::Directory)) | None => Ok(Vec::new()),
         });
         // Whoever mends it may well remove it first.
-        let text = match text {
-            Ok(text) if text.is_empty() && self.state.awaits_ignores => Err(Error::IgnoresGone),
-            read => read.map_err(Error::IgnoresUnreadable),
-        };
+        let text = text.and_then(|text| match text.is_empty() && self.state.awaits_ignores {
+            true => Err(io::Error::other("it is now gone or empty. Put its rules back, or a line with # to have none")),
+            false => Ok(text),
+        });
         if std::mem::replace(&mut self.state.awaits_ignores, text.is_err()) != text.is_err() {
             self.commit()?;
         }
-        let text = text?;
+        let text = text.map_err(Error::IgnoresUnreadable)?;
         // An editor that is saving it takes it away for a moment, and what it hides must not leave meanwhile.
         let is_suspect = text.is_empty()
             && (self.now < self.settled_at || self.trees.scanned(&path).is_some_and(|seen| seen.file.content.size > 0));
