@@ -6,6 +6,7 @@
 //!
 //! It knows a hub only by its wire protocol.
 
+mod backoff;
 mod card;
 mod error;
 pub mod folders;

@@ -10,6 +10,7 @@ use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
 use super::{Account, Connection, Hub, Session};
+use crate::backoff::Backoff;
 use crate::remote::Remote;
 use crate::{Client, Error, Result};
 
@@ -21,33 +22,32 @@ const MAX_ADDRESSES: usize = 12;
 
 impl Client {
     pub(super) async fn stay_connected(&self, hub: &Hub) {
-        let (mut pause, mut nearby) = (FIRST_RETRY, self.config.nearby.clone());
+        let (mut backoff, mut nearby) = (Backoff::new(FIRST_RETRY, SLOWEST_RETRY), self.config.nearby.clone());
         loop {
             nearby.mark_unchanged();
             let began = Instant::now();
             let Err(error) = self.serve_session(hub).await;
             if hub.is_connected() {
                 tracing::info!("lost {}: {error}", hub.name());
-                pause = if began.elapsed() > SLOWEST_RETRY { FIRST_RETRY } else { pause };
+                if began.elapsed() > SLOWEST_RETRY {
+                    backoff.reset();
+                }
             }
             let connection = if let Error::Revoked = error {
                 Connection::Revoked
             } else {
                 Connection::Offline { reason: error.to_string() }
             };
-            let wait = if connection == Connection::Revoked { RETRY_WHEN_REVOKED } else { pause };
+            let wait = if connection == Connection::Revoked { RETRY_WHEN_REVOKED } else { backoff.next_pause() };
             hub.online.lock().clear();
             if hub.connection.send_replace((connection.clone(), None)).0 != connection {
                 self.announce(None);
             }
-            // Spread out, so that a hub that comes back is not met by all its peers at once.
-            let jitter = roost_crypto::random::<1>().map_or(0, |[byte]| u32::from(byte));
             tokio::select! {
-                () = tokio::time::sleep(wait + wait * jitter / 1024) => {}
+                () = tokio::time::sleep(wait) => {}
                 () = hub.retry_now.notified() => {}
                 Ok(()) = nearby.changed() => {}
             }
-            pause = (pause * 2).min(SLOWEST_RETRY);
         }
     }
 

@@ -17,6 +17,7 @@ use ts_rs::TS;
 use uuid::Uuid;
 
 use super::{Error, Export, Exported, Notebook, Result};
+use crate::backoff::Backoff;
 use crate::vault::Document;
 use crate::{Client, Hub, Password};
 
@@ -142,14 +143,16 @@ impl Client {
         }
         let client = self.clone();
         self.tasks.spawn(kept.removed.clone().run_until_cancelled_owned(async move {
-            let mut pause = FIRST_RETRY;
+            let mut backoff = Backoff::new(FIRST_RETRY, SLOWEST_RETRY);
             loop {
                 let Err(error) = client.run_mirror(&mirror, &kept).await;
                 let stopped = MirrorState::Stopped { reason: error.to_string() };
                 let before = std::mem::replace(&mut kept.view.lock().state, stopped);
-                pause = if before == MirrorState::Current { FIRST_RETRY } else { (pause * 2).min(SLOWEST_RETRY) };
+                if before == MirrorState::Current {
+                    backoff.reset();
+                }
                 client.announce(Some(mirror.graph));
-                tokio::time::sleep(pause).await;
+                tokio::time::sleep(backoff.next_pause()).await;
             }
         }));
     }

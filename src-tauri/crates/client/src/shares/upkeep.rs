@@ -10,6 +10,7 @@ use super::format::{Episodes, is_gone};
 use super::publisher::Publisher;
 use super::source::Source;
 use super::{Contents, Shared};
+use crate::backoff::Backoff;
 use crate::{Client, Error, Result};
 
 /// Edits that come together go together.
@@ -58,12 +59,17 @@ impl Upkeep {
 
     /// Returns when the link's time is over.
     async fn follow(&mut self, client: &Client, link: &Shared) -> Result<()> {
-        let mut retry = FIRST_RETRY;
+        let mut backoff = Backoff::new(FIRST_RETRY, LAST_RETRY);
         while crate::now() < link.expires_at {
             sleep(self.pause).await;
             // Logseq uploads an image after the edit that shows it, and nothing announces that.
-            retry = if self.is_complete { FIRST_RETRY } else { LAST_RETRY.min(retry * 2) };
-            match timeout(if self.is_complete { LAST_RETRY } else { retry }, self.source.changed()).await {
+            let patience = if self.is_complete {
+                backoff.reset();
+                LAST_RETRY
+            } else {
+                backoff.next_pause()
+            };
+            match timeout(patience, self.source.changed()).await {
                 Ok(changed) => changed?,
                 Err(_) if self.is_complete => {
                     self.publisher.check().await?;
@@ -80,7 +86,7 @@ impl Upkeep {
 
 /// Returns when the link has ended. `upkeep` is that of a link that was published just now.
 pub(super) async fn run(client: &Arc<Client>, link: &Shared, mut upkeep: Option<Upkeep>) {
-    let mut retry = FIRST_RETRY;
+    let mut backoff = Backoff::new(FIRST_RETRY, LAST_RETRY);
     while crate::now() < link.expires_at && client.hub(&link.hub).is_some() {
         let attempt = async {
             if link.is_revoked {
@@ -93,7 +99,7 @@ pub(super) async fn run(client: &Arc<Client>, link: &Shared, mut upkeep: Option<
                     upkeep.publish(client, link).await.map(|()| upkeep)?
                 }
             };
-            retry = FIRST_RETRY;
+            backoff.reset();
             upkeep.follow(client, link).await
         };
         let error: Error = match attempt.await {
@@ -109,7 +115,6 @@ pub(super) async fn run(client: &Arc<Client>, link: &Shared, mut upkeep: Option<
                 _ => std::future::pending().await,
             }
         };
-        let _ = timeout(retry, reconnected).await;
-        retry = LAST_RETRY.min(retry * 2);
+        let _ = timeout(backoff.next_pause(), reconnected).await;
     }
 }
