@@ -16,7 +16,12 @@ const OWN_WORDS: &str = "typed here and never sent\n";
 fn engine(disk: &FakeDisk) -> Engine<FakeDisk> {
     let keys = Keys { graph: Uuid::nil(), by_epoch: vec![KEY.into()] };
     let store = Store::open(Path::new(":memory:"), &KEY.into()).unwrap();
-    Engine::open(disk.clone(), store, Settings { keys, device_name: "pc".into(), can_write: true }).unwrap()
+    Engine::open(
+        disk.clone(),
+        store,
+        Settings { keys, device_name: "pc".into(), time_zone: jiff::tz::TimeZone::UTC, can_write: true },
+    )
+    .unwrap()
 }
 
 /// The key and context of a file that is alone in a log's first entry.

@@ -1,6 +1,7 @@
 use std::io::{Cursor, Read};
 use std::sync::Arc;
 
+use jiff::tz::TimeZone;
 use roost_crypto::{Key, logseq};
 use roost_graph::markdown::{self, Asset, Index, Notes, Page, Rendered};
 use roost_graph::tx::Change;
@@ -90,7 +91,10 @@ impl Notebook {
         let title = |entity: &Entity| self.title(entity).map_err(StoreError::from);
         let (mut look, mut outcome) = (Some(look), None);
         self.source.read(&mut |graph, t, changes| {
-            outcome = look.take().map(|look| look(Notes { graph, title: &title }, t, changes)).transpose()?;
+            outcome = look
+                .take()
+                .map(|look| look(Notes { graph, title: &title, time_zone: &TimeZone::system() }, t, changes))
+                .transpose()?;
             Ok(())
         })?;
         outcome.ok_or(Error::Gone)

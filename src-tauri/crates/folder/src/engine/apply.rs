@@ -193,8 +193,10 @@ impl<D: Disk> Engine<D> {
         let device: String =
             self.settings.device_name.chars().map(|c| if is_plain(c) { c } else { '-' }).take(24).collect();
         let now = jiff::Timestamp::from_nanosecond(self.disk.now().into()).unwrap_or_default();
-        let suffix =
-            format!(".conflict-{device}-{}", now.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d"));
+        let suffix = format!(
+            ".conflict-{device}-{}",
+            now.to_zoned_datetime(self.settings.time_zone.clone()).strftime("%Y-%m-%d")
+        );
         let names = (1..)
             .map(|turn| agreed.name.with_suffix(&if turn == 1 { suffix.clone() } else { format!("{suffix}-{turn}") }));
         let trees = &self.trees;

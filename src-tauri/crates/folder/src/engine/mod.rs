@@ -18,6 +18,7 @@ mod send;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io;
 
+use jiff::tz::TimeZone;
 use uuid::Uuid;
 
 pub use history::PastVersion;
@@ -45,6 +46,8 @@ const RETRY: Tick = 5000;
 pub struct Settings {
     pub keys: Keys,
     pub device_name: String,
+    /// For the date in a conflict copy's name.
+    pub time_zone: TimeZone,
     /// Not for a viewer, whose changes stay on their own disk.
     pub can_write: bool,
 }

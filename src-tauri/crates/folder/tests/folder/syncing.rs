@@ -99,7 +99,7 @@ fn what_cannot_be_merged_is_kept_twice() {
     a.save("d/data.json", "[2]");
     b.save("d/data.json", "[3]");
     let copy = world.agreed().into_keys().next().unwrap();
-    assert!(copy.starts_with("d/data.conflict-pc-1-2026-12-1") && copy.ends_with(".json"), "{copy}");
+    assert_eq!(copy, "d/data.conflict-pc-1-2026-12-11.json");
     world.expect(&[("d/data.json", "[2]"), (&copy, "[3]")]);
     world.engine(0).settle(&copy.as_str().into(), None, Choice::Second).unwrap();
     world.expect(&[("d/data.json", "[3]")]);

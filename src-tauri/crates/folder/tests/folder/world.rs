@@ -56,7 +56,12 @@ impl World {
         let device = |(number, rules): (usize, &NameRules)| {
             let (disk, settings) = (
                 FakeDisk::new(*rules),
-                Settings { keys: keys.clone(), device_name: format!("pc {number}"), can_write: true },
+                Settings {
+                    keys: keys.clone(),
+                    device_name: format!("pc {number}"),
+                    time_zone: jiff::tz::TimeZone::UTC,
+                    can_write: true,
+                },
             );
             let store = Store::open(Path::new(":memory:"), &Key::from([2; 32])).unwrap();
             Device { engine: Some(Engine::open(disk.clone(), store, settings.clone()).unwrap()), disk, settings }

@@ -10,6 +10,7 @@ mod names;
 mod outline;
 mod properties;
 
+use jiff::tz::TimeZone;
 use uuid::Uuid;
 
 pub use delta::{Delta, Inputs};
@@ -29,6 +30,8 @@ pub struct Notes<'a> {
     pub graph: &'a dyn Lookup,
     /// `None` for a title that cannot be read.
     pub title: &'a dyn Fn(&Entity) -> Result<Option<String>>,
+    /// Times are written as clocks show them here, as Logseq does.
+    pub time_zone: &'a TimeZone,
 }
 
 fn unreadable(uuid: Option<Uuid>) -> String {

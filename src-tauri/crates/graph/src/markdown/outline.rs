@@ -153,7 +153,7 @@ impl Renderer<'_> {
         } else if !lead.is_empty() || !tags.is_empty() {
             lines.insert(0, format!("{lead}{}", tags.trim_start()));
         }
-        lines.extend(planning(block));
+        lines.extend(planning(block, self.notes.time_zone));
         lines.extend(self.properties(block)?);
         if block.has(attr::LIST_TYPE) {
             lines.push("logseq.order-list-type:: number".into());

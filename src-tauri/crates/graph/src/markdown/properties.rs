@@ -28,16 +28,16 @@ pub(super) fn priority(priority: &str) -> Option<&'static str> {
     }
 }
 
-pub(super) fn planning(block: &Entity) -> impl Iterator<Item = String> {
+pub(super) fn planning(block: &Entity, zone: &TimeZone) -> impl Iterator<Item = String> {
     [("SCHEDULED", attr::SCHEDULED), ("DEADLINE", attr::DEADLINE)].into_iter().filter_map(|(word, attribute)| {
-        Some(format!("{word}: <{}>", moment(block.get(attribute)?, "%Y-%m-%d %a %H:%M")?))
+        Some(format!("{word}: <{}>", moment(block.get(attribute)?, zone, "%Y-%m-%d %a %H:%M")?))
     })
 }
 
-/// In the local time zone, as Logseq shows it. Midnight means the whole day.
-fn moment(value: &Value, format: &str) -> Option<String> {
+/// Midnight means the whole day.
+fn moment(value: &Value, zone: &TimeZone, format: &str) -> Option<String> {
     let milliseconds = if let Value::Instant(at) = value { *at } else { value.as_integer()? };
-    let local = Timestamp::from_millisecond(milliseconds).ok()?.to_zoned_datetime(TimeZone::system());
+    let local = Timestamp::from_millisecond(milliseconds).ok()?.to_zoned_datetime(zone.clone());
     Some(local.strftime(format).to_string().trim_end_matches(" 00:00").into())
 }
 
@@ -101,7 +101,10 @@ impl Renderer<'_> {
                 }
                 Value::Ref(id) => self.reference(*id, 0)?,
                 _ if value.is_keyword(attr::EMPTY_PLACEHOLDER) => continue,
-                _ => is_moment.then(|| moment(value, "%Y-%m-%d %H:%M")).flatten().unwrap_or_else(|| scalar(value)),
+                _ => is_moment
+                    .then(|| moment(value, self.notes.time_zone, "%Y-%m-%d %H:%M"))
+                    .flatten()
+                    .unwrap_or_else(|| scalar(value)),
             });
         }
         // By text, since entity numbers differ from one replica to the next.

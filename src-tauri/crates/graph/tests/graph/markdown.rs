@@ -1,9 +1,12 @@
 use std::collections::BTreeMap;
 
+use jiff::tz::{self, TimeZone};
 use roost_graph::markdown::{Delta, Index, Notes, render};
 use roost_graph::{Entity, MemoryStore, StoreError, attr, tx};
 use roost_testing::graph::{classes, item, replay, retitle, titled_page, transaction};
 use roost_testing::id;
+
+static TOKYO: TimeZone = TimeZone::fixed(tz::offset(9));
 
 fn graph(operations: &[String]) -> MemoryStore {
     let references = ["status", "priority", "created-from-property"]
@@ -20,7 +23,7 @@ fn title(entity: &Entity) -> Result<Option<String>, StoreError> {
 }
 
 fn files(operations: &[String]) -> BTreeMap<String, String> {
-    let notes = Notes { graph: &graph(operations), title: &title };
+    let notes = Notes { graph: &graph(operations), title: &title, time_zone: &TOKYO };
     let index = Index::of(notes).unwrap();
     index.pages.iter().map(|(&id, page)| (page.path.clone(), render(notes, &index, id).unwrap().markdown)).collect()
 }
@@ -28,6 +31,16 @@ fn files(operations: &[String]) -> BTreeMap<String, String> {
 /// What the page `Home` comes out as.
 fn home(operations: &[String]) -> String {
     files(&[&[titled_page("home", "Home", "")], operations].concat()).remove("pages/Home.md").unwrap()
+}
+
+#[test]
+fn planned_times_are_local_and_midnight_means_the_whole_day() {
+    // 15:00 and 23:30 UTC on 19 December 2026.
+    let plans = ":logseq.property/scheduled 1797692400000 :logseq.property/deadline 1797723000000";
+    assert_eq!(
+        home(&[item("a", "home", "pack", plans)]),
+        "- pack\n  SCHEDULED: <2026-12-20 Sun>\n  DEADLINE: <2026-12-20 Sun 08:30>\n"
+    );
 }
 
 #[test]
@@ -144,7 +157,7 @@ fn a_change_bears_only_on_the_pages_that_show_it() {
         item("a1", "a", &format!("[[{}]]", id("b")), ":block/refs [@b]"),
         item("b1", "b", "text", ""),
     ]);
-    let notes = Notes { graph: &store, title: &title };
+    let notes = Notes { graph: &store, title: &title, time_zone: &TOKYO };
     let index = Index::of(notes).unwrap();
     let outdated = |operations: &str| {
         let delta = Delta::new(&tx::replay(&store, transaction(operations)).unwrap().unwrap().changes, &index);

@@ -11,6 +11,7 @@ impl Driver {
         Settings {
             keys: Keys { graph: self.folder.graph(), by_epoch },
             device_name: self.client.config.device_name.clone(),
+            time_zone: jiff::tz::TimeZone::system(),
             can_write,
         }
     }
