@@ -102,6 +102,10 @@ async fn a_wrong_password_or_a_damaged_or_newer_backup_is_named_and_restores_not
     hub.password = Some("right".into());
     hub.text(&["backup", "create", "saved.backup"]);
     assert_says(&hub.error(&["backup", "create", "saved.backup"]), "exists");
+    for unplugged in ["usb/", "usb/roost.backup"] {
+        assert_says(&hub.error(&["backup", "create", unplugged]), "usb is not there");
+        assert!(!hub.home.path().join("usb").exists());
+    }
     assert_says(&hub.error(&["backup", "restore", "saved.backup"]), "holds a node already");
 
     let good = std::fs::read(hub.home.path().join("saved.backup")).unwrap();

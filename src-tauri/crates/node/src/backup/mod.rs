@@ -57,7 +57,12 @@ pub(crate) struct Backups {
 impl Node {
     /// `path` is a new file, or a directory to put one in.
     pub(crate) async fn back_up_once(&self, path: PathBuf, password: Password) -> crate::Result<NewBackup> {
+        let is_meant_as_directory = path.to_string_lossy().ends_with(std::path::is_separator);
         let path = self.data.outside(&path)?;
+        let directory = if is_meant_as_directory { &path } else { path.parent().unwrap_or(&path) };
+        if !directory.is_dir() {
+            return Err(Error::NoDirectory(directory.into()).into());
+        }
         let path = if path.is_dir() { self.new_backup_in(&path, "manual").await } else { path };
         self.back_up(path, Recipient::new(password).await?).await
     }
