@@ -115,6 +115,8 @@ impl Window {
 
     pub async fn choose_password(&self) {
         self.shows("password", "Choose a password").await;
+        self.fill("Password", "horse").await;
+        self.shows("password-short", "easy to guess").await;
         self.fill("Password", "correct horse").await;
         self.fill("The same again", "correct horse").await;
         self.click("Continue").await;

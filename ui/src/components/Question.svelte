@@ -8,6 +8,9 @@
   const answers = $state(untrack(() => question.fields ?? []).map((field) => field.value ?? ""));
   let repeated = $state("");
 
+  const SHORT_PASSWORD = 12;
+  const isShort = (password = ""): boolean => password.length > 0 && password.length < SHORT_PASSWORD;
+
   async function run(): Promise<void> {
     const isMistyped = question.fields?.some((field, index) => field.kind === "new-password" && answers[index] !== repeated);
     if (isMistyped) throw new Error("The two passwords differ. Type them again.");
@@ -25,6 +28,7 @@
         <input type={kind === "new-password" ? "password" : kind} bind:value={answers[index]} autocomplete="off" required />
       </label>
       {#if kind === "new-password"}
+        {#if isShort(answers[index])}<p class="quiet small" role="status">Under {SHORT_PASSWORD} characters is easy to guess. A few unrelated words are safer.</p>{/if}
         <label class="field">The same again <input type="password" bind:value={repeated} autocomplete="off" required /></label>
       {/if}
     {/each}

@@ -9,6 +9,8 @@ use roost_node::{Error, Password};
 
 use crate::output::spinner;
 
+const SHORT_PASSWORD: usize = 12;
+
 pub fn existing() -> Result<Password> {
     from("ROOST_PASSWORD", "Password", false)
 }
@@ -24,6 +26,11 @@ pub fn from(variable: &str, prompt: &str, is_new: bool) -> Result<Password> {
         bail!("this needs a {}. Run it in a terminal, or set {variable}", prompt.to_lowercase());
     }
     let password = rpassword::prompt_password(format!("{prompt}: "))?;
+    if is_new && (1..SHORT_PASSWORD).contains(&password.chars().count()) {
+        eprintln!(
+            "Under {SHORT_PASSWORD} characters is easy to guess. A few unrelated words are safer; Ctrl-C cancels."
+        );
+    }
     if is_new && password != rpassword::prompt_password("The same again: ")? {
         bail!("the two differ, so nothing was changed");
     }
