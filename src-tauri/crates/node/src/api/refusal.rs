@@ -2,12 +2,14 @@ use std::path::PathBuf;
 
 use super::safekeeping::MAX_ASSET_BYTES;
 
+pub(super) const LINKED_FOLDER: &str = "linked folder";
+
 /// Why a call cannot be met as it stands. Each message gives the cause, and the cure where there is one.
 #[derive(Debug, thiserror::Error)]
 pub enum Refusal {
     #[error("there is no {what} {wanted:?}. See `roost {listing}`")]
     Unknown { what: &'static str, wanted: String, listing: &'static str },
-    #[error("{wanted:?} names more than one {what}. Give its id, or a folder's path, from `roost {listing}`")]
+    #[error("{wanted:?} names more than one {what}. Give its {} from `roost {listing}`", if *what == LINKED_FOLDER { "path" } else { "id" })]
     Ambiguous { what: &'static str, wanted: String, listing: &'static str },
     #[error("that is no value for {name}: {cure}")]
     BadSetting { name: String, cure: String },

@@ -9,8 +9,8 @@ use ts_rs::TS;
 use uuid::Uuid;
 
 use super::{AddFolder, GetFolder, LinkFolder, ListFolders, LocatePath, PauseFolder, SyncFolders, UnlinkFolder};
-use crate::api::Refusal;
 use crate::api::naming::only;
+use crate::api::refusal::{LINKED_FOLDER, Refusal};
 use crate::{Node, Result};
 
 /// The rest are counted only.
@@ -58,7 +58,7 @@ impl Node {
                 folder.name() == wanted || folder.graph().to_string() == wanted
             }
         });
-        only(folders, "linked folder", wanted, "status")
+        only(folders, LINKED_FOLDER, wanted, "status")
     }
 
     fn folder_view(&self, folder: &Folder) -> Result<FolderView> {
