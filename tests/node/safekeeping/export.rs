@@ -89,6 +89,19 @@ async fn an_unreadable_block_and_a_missing_asset_are_reported_and_stop_nothing()
 }
 
 #[tokio::test]
+async fn a_page_that_a_power_cut_left_empty_is_written_again() {
+    let hub = started();
+    notes(&hub).await;
+    // Before its ledger has the page, and then after.
+    for _ in 0..2 {
+        write(&hub, "out/pages/Home.md", "");
+        hub.text(&["export", "Notes", "out"]);
+        assert_eq!(read(&hub, "out/pages/Home.md").unwrap(), "- first\n");
+        assert!(!hub.home.path().join("out/kept-aside").exists());
+    }
+}
+
+#[tokio::test]
 async fn files_that_roost_did_not_write_are_never_touched() {
     let hub = started();
     let (ada, graph) = notes(&hub).await;

@@ -13,6 +13,12 @@ impl SmallDisk {
             .then(|| Self(path.into()))
     }
 
+    /// The file system in an image, which has only what was flushed. A copy of that is the disk after a power cut.
+    pub fn mount_image(path: &Path, image: &Path) -> Option<Self> {
+        std::fs::create_dir_all(path).unwrap();
+        crate::as_root(Command::new("mount").args(["-o", "loop"]).arg(image).arg(path)).then(|| Self(path.into()))
+    }
+
     pub fn fill(&self) {
         let mut ballast = std::fs::File::create(self.0.join(".ballast.tmp")).unwrap();
         while ballast.write_all(&[0; 4096]).is_ok() {}

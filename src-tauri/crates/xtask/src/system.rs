@@ -20,6 +20,7 @@ const TO_TEST: &[&str] = &[
     "iproute2",
     "nftables",
     "mount",
+    "e2fsprogs",
     "procps",
     "chromium",
     "chromium-driver",

@@ -1,4 +1,4 @@
-//! The folder that is exported to. Only what its ledger vouches for is ever replaced or removed.
+//! The folder that is exported to. Only what its ledger vouches for, or is empty, is ever replaced.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -95,6 +95,8 @@ impl Folder {
             }
             let is_replaceable = match (&held, ours) {
                 (Some(held), _) if *held == hash => return Ok(hash),
+                // A power cut leaves such files, and may take their lines of the ledger too.
+                (Some(_), _) if fs::symlink_metadata(&file).is_ok_and(|held| held.is_file() && held.len() == 0) => true,
                 (Some(_), None) => continue,
                 (Some(held), Some(ours)) if ours.contains(held) && !self.is_ahead => true,
                 (Some(_), Some(_)) => self.keep_aside(&candidate, report).map(|()| false)?,

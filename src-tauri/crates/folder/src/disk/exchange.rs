@@ -62,9 +62,12 @@ pub(super) fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
     }
 }
 
-/// Flushes a whole file system, which beats flushing thousands of files. False where that cannot be had.
-pub(super) fn sync_all_of(_root: &Path) -> io::Result<bool> {
+pub(super) const CAN_SYNC_ALL: bool = cfg!(target_os = "linux");
+
+/// Flushes a whole file system, which beats flushing thousands of files.
+pub(super) fn sync_all_of(_root: &Path) -> io::Result<()> {
     #[cfg(target_os = "linux")]
-    rustix::fs::syncfs(fs::File::open(_root)?)?;
-    Ok(cfg!(target_os = "linux"))
+    return Ok(rustix::fs::syncfs(fs::File::open(_root)?)?);
+    #[cfg(not(target_os = "linux"))]
+    return Err(io::ErrorKind::Unsupported.into());
 }

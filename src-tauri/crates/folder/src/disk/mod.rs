@@ -75,7 +75,10 @@ pub trait Disk {
 
     fn read(&self, path: &RelPath) -> io::Result<Vec<u8>>;
 
-    /// Whole or not at all, making directories as needed. Without `replacing`, nothing may be there.
+    /// Tells of contents that are about to be written, so that one flush can serve them all. It only saves time.
+    fn stage_ahead(&mut self, _contents: &[Vec<u8>]) {}
+
+    /// Whole or not at all, also after a power cut, making directories as needed. Without `replacing`, nothing may be there.
     fn write(
         &mut self,
         path: &RelPath,

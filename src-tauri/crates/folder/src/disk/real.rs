@@ -1,4 +1,4 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -6,13 +6,13 @@ use std::time::SystemTime;
 
 use uuid::Uuid;
 
-use super::exchange::{rename_new, sync_all_of};
+use super::exchange::{CAN_SYNC_ALL, rename_new, sync_all_of};
 use super::marker::Marker;
 use super::metadata::{name_bytes, nanoseconds, os_name, stat};
 use super::staging::is_as_expected;
 use super::{Disk, Expected, Node, Source, Stat, changed_meanwhile};
 use crate::content::MAX_INLINE_TEXT;
-use crate::{Absence, NameRules, RelPath};
+use crate::{Absence, Hash, NameRules, RelPath};
 
 const FLUSHED_ONE_BY_ONE: usize = 32;
 
@@ -21,7 +21,8 @@ pub struct RealDisk {
     pub(super) root: PathBuf,
     pub(super) marker: Marker,
     rules: NameRules,
-    unflushed_files: Vec<PathBuf>,
+    /// Flushed files in the marker, by what they hold.
+    pub(super) staged_ahead: HashMap<Hash, Vec<PathBuf>>,
     unflushed_directories: BTreeSet<PathBuf>,
 }
 
@@ -46,7 +47,7 @@ impl RealDisk {
             root,
             rules: marker.probe_names(),
             marker,
-            unflushed_files: Vec::new(),
+            staged_ahead: HashMap::new(),
             unflushed_directories: BTreeSet::new(),
         };
         disk.tidy_after_crash();
@@ -190,6 +191,14 @@ impl Disk for RealDisk {
         if bytes.len() as u64 > MAX_INLINE_TEXT { Err(ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
     }
 
+    fn stage_ahead(&mut self, contents: &[Vec<u8>]) {
+        self.discard_staged();
+        // Otherwise each `write` stages its own, and reports what is wrong.
+        if CAN_SYNC_ALL && contents.len() > FLUSHED_ONE_BY_ONE && self.stage_all(contents).is_err() {
+            self.discard_staged();
+        }
+    }
+
     fn write(
         &mut self,
         path: &RelPath,
@@ -201,14 +210,16 @@ impl Disk for RealDisk {
         if replacing.is_some_and(|expected| !is_as_expected(&target, expected)) {
             return Err(changed_meanwhile());
         }
-        // A new file can wait for `flush`: until then it is not recorded as there, and a power cut costs nothing.
-        // On Windows, though, another program may have locked it by then.
-        let (staged, content) = self.stage(source, replacing.is_some() || cfg!(windows), modified)?;
+        let (staged, content) = self.stage(source, modified)?;
         self.touched(&target);
-        match replacing {
+        let placed = match replacing {
             Some(expected) => self.replace(&staged, content, &target, expected),
-            None => rename_new(&staged, &target).map(|()| self.unflushed_files.push(target)),
+            None => rename_new(&staged, &target),
+        };
+        if placed.is_err() && matches!(source, Source::Bytes(_)) {
+            let _ = fs::remove_file(staged);
         }
+        placed
     }
 
     fn remove(&mut self, path: &RelPath, expected: Expected) -> io::Result<()> {
@@ -237,16 +248,12 @@ impl Disk for RealDisk {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let (files, directories) =
-            (std::mem::take(&mut self.unflushed_files), std::mem::take(&mut self.unflushed_directories));
-        if files.len() + directories.len() > FLUSHED_ONE_BY_ONE && sync_all_of(&self.root)? {
-            return Ok(());
+        self.discard_staged();
+        let directories = std::mem::take(&mut self.unflushed_directories);
+        if CAN_SYNC_ALL && directories.len() > FLUSHED_ONE_BY_ONE {
+            return sync_all_of(&self.root);
         }
-        // What has been moved or removed since, or is locked by an editor, is no longer ours to flush.
-        files
-            .iter()
-            .filter_map(|file| File::options().write(true).open(file).ok())
-            .try_for_each(|file| roost_disk::sync_file(&file))?;
+        // One that has been moved or removed since is no longer ours to flush.
         directories.iter().for_each(|directory| drop(roost_disk::sync_dir(directory)));
         Ok(())
     }

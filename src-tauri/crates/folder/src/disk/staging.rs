@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::exchange::{rename_new, swap};
+use super::exchange::{rename_new, swap, sync_all_of};
 use super::metadata::stat;
 use super::{Disk, Expected, RealDisk, Source, changed_meanwhile};
 use crate::Content;
@@ -25,32 +25,47 @@ impl RealDisk {
         self.marker.downloads().join(hex(content))
     }
 
-    pub(super) fn stage(
-        &self,
-        source: Source<'_>,
-        is_flushed: bool,
-        modified: Option<i64>,
-    ) -> io::Result<(PathBuf, Content)> {
-        let (path, content) = match source {
-            Source::Downloaded(content) => (self.download_path(content), content),
-            Source::Bytes(bytes) => (self.marker.scratch().join("incoming"), Content::of(bytes)),
+    /// Gives a flushed file. One that got its name first would be found empty after a power cut, and sync as that.
+    pub(super) fn stage(&mut self, source: Source<'_>, modified: Option<i64>) -> io::Result<(PathBuf, Content)> {
+        let content = match source {
+            Source::Downloaded(content) => content,
+            Source::Bytes(bytes) => Content::of(bytes),
         };
-        let file = match source {
-            Source::Downloaded(_) => File::options().write(true).open(&path)?,
-            Source::Bytes(bytes) => {
-                // One that a crash left may be read-only, or a second name of a note.
-                let _ = fs::remove_file(&path);
-                let created = File::create(&path)
-                    .or_else(|_| fs::create_dir(self.marker.scratch()).or(Ok(())).and_then(|()| File::create(&path)));
-                created
-                    .and_then(|mut file| file.write_all(bytes).map(|()| file))
-                    .inspect_err(|_| drop(fs::remove_file(&path)))?
-            }
+        let ahead = self.staged_ahead.get_mut(&content.hash).and_then(Vec::pop);
+        let is_flushed = ahead.is_some();
+        let path = match (ahead, source) {
+            (Some(path), _) => path,
+            (None, Source::Downloaded(_)) => self.download_path(content),
+            (None, Source::Bytes(bytes)) => self.write_scratch("incoming", bytes)?,
         };
+        let file = File::options().write(true).open(&path)?;
         if let Some(modified) = modified.and_then(|nanos| u64::try_from(nanos).ok()) {
             let _ = file.set_modified((SystemTime::UNIX_EPOCH + Duration::from_nanos(modified)).min(SystemTime::now()));
         }
-        if is_flushed { roost_disk::sync_file(&file) } else { Ok(()) }.map(|()| (path, content))
+        if is_flushed { Ok(()) } else { roost_disk::sync_file(&file) }.map(|()| (path, content))
+    }
+
+    pub(super) fn stage_all(&mut self, contents: &[Vec<u8>]) -> io::Result<()> {
+        for (number, bytes) in contents.iter().enumerate() {
+            let path = self.write_scratch(&format!("incoming-{number}"), bytes)?;
+            self.staged_ahead.entry(Content::of(bytes).hash).or_default().push(path);
+        }
+        sync_all_of(&self.root)
+    }
+
+    pub(super) fn discard_staged(&mut self) {
+        std::mem::take(&mut self.staged_ahead).into_values().flatten().for_each(|path| drop(fs::remove_file(path)));
+    }
+
+    fn write_scratch(&self, name: &str, bytes: &[u8]) -> io::Result<PathBuf> {
+        let path = self.marker.scratch().join(name);
+        let created = File::create_new(&path).or_else(|_| {
+            // One that a crash left may be read-only, or a second name of a note.
+            let _ = (fs::remove_file(&path), fs::create_dir(self.marker.scratch()));
+            File::create_new(&path)
+        });
+        created.and_then(|mut file| file.write_all(bytes)).inspect_err(|_| drop(fs::remove_file(&path)))?;
+        Ok(path)
     }
 
     /// Where a file waits while it is checked. Its name says what it may hold and be thrown away with.

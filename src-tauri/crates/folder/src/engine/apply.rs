@@ -32,8 +32,11 @@ impl<D: Disk> Engine<D> {
             }
             planned.sort();
             let frees_a_name = planned.first().is_some_and(|(step, _)| *step <= Step::MoveAside);
-            for (_, file) in planned {
-                self.advance(file)?;
+            let mut rest = &planned[..];
+            while !rest.is_empty() {
+                let batch;
+                (batch, rest) = rest.split_at(self.stage_ahead(rest));
+                batch.iter().try_for_each(|(_, file)| self.advance(*file))?;
             }
             if frees_a_name || self.deletions.take_news() {
                 let hopeful: Vec<_> = self.trees.stand_ins().map(|(file, _)| file).collect();

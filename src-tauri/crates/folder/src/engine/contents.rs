@@ -6,10 +6,36 @@ use std::sync::Arc;
 use uuid::Uuid;
 
 use super::{Engine, Fault, Job};
+use crate::plan::Step;
 use crate::trees::{Agreed, Local, Scanned, Version};
 use crate::{Content, Disk, Expected, Node, RelPath, Result, Source, changed_meanwhile, ignores};
 
+/// How much is held in memory for one flush.
+const STAGED_BYTES: usize = 4 << 20;
+
 impl<D: Disk> Engine<D> {
+    /// Tells the disk what the first of these steps will write, and returns how many steps that covers.
+    pub(super) fn stage_ahead(&mut self, steps: &[(Step, Uuid)]) -> usize {
+        if steps.len() == 1 {
+            return 1;
+        }
+        let (mut contents, mut size, mut covered) = (Vec::new(), 0, 0);
+        for (step, file) in steps {
+            let written = self.trees.remote(*file).filter(|_| matches!(step, Step::Download(_) | Step::Overwrite));
+            // The step itself reports a version that cannot be read.
+            if let Some(bytes) = written.and_then(|version| self.inline_bytes(version).ok()?) {
+                size += bytes.len();
+                contents.push(bytes);
+            }
+            covered += 1;
+            if size >= STAGED_BYTES {
+                break;
+            }
+        }
+        self.disk.stage_ahead(&contents);
+        covered
+    }
+
     pub(super) fn download(
         &mut self,
         version: &Arc<Version>,

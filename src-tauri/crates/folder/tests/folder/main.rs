@@ -8,6 +8,8 @@ mod ignoring;
 mod log;
 mod merging;
 mod names;
+#[cfg(target_os = "linux")]
+mod power_cut;
 mod real_disk;
 mod simulation;
 mod syncing;

@@ -31,6 +31,21 @@ fn a_file_that_changed_under_the_same_size_and_time_is_left_alone() {
     assert!(!root.path().join("a").exists());
 }
 
+#[test]
+fn what_was_staged_and_not_written_leaves_no_copy() {
+    let (root, mut disk) = linked();
+    disk.stage_ahead(&vec![b"same".to_vec(); 100]);
+    for path in ["one.md", "two.md"] {
+        disk.write(&path.into(), Source::Bytes(b"same"), None, None).unwrap();
+    }
+    assert!(disk.write(&"two.md".into(), Source::Bytes(b"same"), None, None).is_err());
+    disk.flush().unwrap();
+    let mut files = roost_testing::files_under(root.path());
+    files.retain(|_, bytes| bytes == b"same");
+    assert_eq!(files.keys().collect::<Vec<_>>(), ["one.md", "two.md"]);
+    assert_eq!(fs::read_dir(root.path().join(".roost/scratch")).unwrap().count(), 0);
+}
+
 #[cfg(unix)]
 #[test]
 fn nothing_is_read_or_written_through_a_link_or_outside() {
