@@ -75,6 +75,11 @@ pub trait Disk {
 
     fn read(&self, path: &RelPath) -> io::Result<Vec<u8>>;
 
+    /// Whether `stage_ahead` is worth unpacking this many files for.
+    fn gains_by_staging(&self, _files: usize) -> bool {
+        false
+    }
+
     /// Tells of contents that are about to be written, so that one flush can serve them all. It only saves time.
     fn stage_ahead(&mut self, _contents: &[Vec<u8>]) {}
 

@@ -191,10 +191,14 @@ impl Disk for RealDisk {
         if bytes.len() as u64 > MAX_INLINE_TEXT { Err(ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
     }
 
+    fn gains_by_staging(&self, files: usize) -> bool {
+        beats_one_by_one(files)
+    }
+
     fn stage_ahead(&mut self, contents: &[Vec<u8>]) {
         self.discard_staged();
         // Otherwise each `write` stages its own, and reports what is wrong.
-        if CAN_SYNC_ALL && contents.len() > FLUSHED_ONE_BY_ONE && self.stage_all(contents).is_err() {
+        if self.stage_all(contents).is_err() {
             self.discard_staged();
         }
     }
@@ -250,13 +254,18 @@ impl Disk for RealDisk {
     fn flush(&mut self) -> io::Result<()> {
         self.discard_staged();
         let directories = std::mem::take(&mut self.unflushed_directories);
-        if CAN_SYNC_ALL && directories.len() > FLUSHED_ONE_BY_ONE {
+        if beats_one_by_one(directories.len()) {
             return sync_all_of(&self.root);
         }
         // One that has been moved or removed since is no longer ours to flush.
         directories.iter().for_each(|directory| drop(roost_disk::sync_dir(directory)));
         Ok(())
     }
+}
+
+/// Whether to flush the whole file system in place of this many files or directories.
+fn beats_one_by_one(flushes: usize) -> bool {
+    CAN_SYNC_ALL && flushes > FLUSHED_ONE_BY_ONE
 }
 
 fn remove_empty_tree(directory: &Path) -> io::Result<()> {

@@ -11,28 +11,31 @@ use crate::trees::{Agreed, Local, Scanned, Version};
 use crate::{Content, Disk, Expected, Node, RelPath, Result, Source, changed_meanwhile, ignores};
 
 /// How much is held in memory for one flush.
-const STAGED_BYTES: usize = 4 << 20;
+const STAGED_BYTES: u64 = 4 << 20;
 
 impl<D: Disk> Engine<D> {
     /// Tells the disk what the first of these steps will write, and returns how many steps that covers.
     pub(super) fn stage_ahead(&mut self, steps: &[(Step, Uuid)]) -> usize {
-        if steps.len() == 1 {
-            return 1;
-        }
-        let (mut contents, mut size, mut covered) = (Vec::new(), 0, 0);
+        let (mut versions, mut size, mut covered) = (Vec::new(), 0, 0);
         for (step, file) in steps {
-            let written = self.trees.remote(*file).filter(|_| matches!(step, Step::Download(_) | Step::Overwrite));
-            // The step itself reports a version that cannot be read.
-            if let Some(bytes) = written.and_then(|version| self.inline_bytes(version).ok()?) {
-                size += bytes.len();
-                contents.push(bytes);
+            if matches!(step, Step::Download(_) | Step::Overwrite)
+                && let Some(version) = self.trees.remote(*file)
+                && let Some(content) = version.about.content.filter(|content| content.is_inline)
+            {
+                size += content.size;
+                versions.push(version);
             }
             covered += 1;
             if size >= STAGED_BYTES {
                 break;
             }
         }
-        self.disk.stage_ahead(&contents);
+        if self.disk.gains_by_staging(versions.len()) {
+            // The step itself reports a version that cannot be read.
+            let contents: Vec<_> =
+                versions.into_iter().filter_map(|version| self.inline_bytes(version).ok()?).collect();
+            self.disk.stage_ahead(&contents);
+        }
         covered
     }
 
