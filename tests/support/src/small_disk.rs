@@ -8,15 +8,17 @@ pub struct SmallDisk(PathBuf);
 impl SmallDisk {
     /// `None`, with a notice, without the right to mount.
     pub fn mount(path: &Path, bytes: u64) -> Option<Self> {
-        std::fs::create_dir_all(path).unwrap();
-        crate::as_root(Command::new("mount").args(["-t", "tmpfs", "-o", &format!("size={bytes}"), "tmpfs"]).arg(path))
-            .then(|| Self(path.into()))
+        Self::mount_with(&["-t", "tmpfs", "-o", &format!("size={bytes}")], "tmpfs".as_ref(), path)
     }
 
     /// The file system in an image, which has only what was flushed. A copy of that is the disk after a power cut.
     pub fn mount_image(path: &Path, image: &Path) -> Option<Self> {
+        Self::mount_with(&["-o", "loop"], image, path)
+    }
+
+    fn mount_with(options: &[&str], source: &Path, path: &Path) -> Option<Self> {
         std::fs::create_dir_all(path).unwrap();
-        crate::as_root(Command::new("mount").args(["-o", "loop"]).arg(image).arg(path)).then(|| Self(path.into()))
+        crate::as_root(Command::new("mount").args(options).arg(source).arg(path)).then(|| Self(path.into()))
     }
 
     pub fn fill(&self) {
